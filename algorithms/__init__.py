@@ -1,6 +1,6 @@
 """The built-in algorithms. Every module here and in `peers` declares its own when imported."""
 
-from ratbench.core.plugins import import_modules
+from ratbench.toolkit import import_modules
 
 import_modules(__name__)
 import_modules(f"{__name__}.peers")

@@ -8,17 +8,15 @@ import numpy as np
 
 import ratbench
 from ratbench import Barycentric, Degree, Fit
-from ratbench.core.arrays import Array
-from ratbench.core.options import Bounds
-from ratbench.models.poles import are_spurious
+from ratbench.toolkit import Array, Bounds, are_spurious
 
-from .kernels.growing_loewner import GrowingLoewner, Iterate
-from .kernels.loewner_matrix import ROUNDING
+from .kernels.barycentric.growing_loewner import BarycentricIterate, GrowingLoewner
+from .kernels.barycentric.loewner_matrix import LEAST_USEFUL_ERROR
 from .kernels.samples import Distinct, merge_repeats
 from .kernels.symmetry import reflect_upward
 
 _CLEANUP_LOSS, _CLEANUP_FLOOR = 10, 1e-13
-"""Clean-up may multiply the residual by the first, counting from no lower than the second."""
+"""Clean-up may raise the residual to _CLEANUP_LOSS · max(residual, _CLEANUP_FLOOR)."""
 
 
 @ratbench.algorithm(
@@ -62,7 +60,7 @@ def equal_degree(name: str, degree: Degree) -> int:
     return degree.numerator
 
 
-def iterates(loewner: GrowingLoewner, points: int, worst: int) -> Iterator[Iterate]:
+def iterates(loewner: GrowingLoewner, points: int, worst: int) -> Iterator[BarycentricIterate]:
     """Yield the fit after each new support point, the first being `worst`."""
     while len(loewner) < points:
         if len(loewner) + loewner.cost(worst) <= points:
@@ -77,7 +75,7 @@ def iterates(loewner: GrowingLoewner, points: int, worst: int) -> Iterator[Itera
 def greedy_fit(
     samples: Distinct, points: int, start: Array | float, tolerance: float, *, real: bool = False
 ) -> tuple[Fit, list[int]]:
-    """Iterate from a constant, to this many support points or to the tolerance.
+    """BarycentricIterate from a constant, to this many support points or to the tolerance.
 
     Returns the fit, and the samples that it took as support points.
     """
@@ -85,7 +83,7 @@ def greedy_fit(
     worst = int(np.abs(samples.weighted(samples.y - start)).max(axis=1).argmax())
     for iterate in iterates(loewner, points, worst):
         history.append(iterate.step)
-        if met := iterate.error <= max(tolerance, ROUNDING):
+        if met := iterate.error <= max(tolerance, LEAST_USEFUL_ERROR):
             break
     converged = met if tolerance else None
     fit = Fit(

@@ -9,17 +9,16 @@ import numpy as np
 
 import ratbench
 from ratbench import Barycentric, Degree, Fit, Step
-from ratbench.core.arrays import Array, norm
-from ratbench.core.options import Bounds
+from ratbench.toolkit import Array, Bounds, norm
 
 from .aaa import aaa, equal_degree
-from .kernels.loewner_matrix import ROUNDING, cardinal_columns
-from .kernels.null_vector import smallest_singular_vector
-from .kernels.qr import row_blocks, stacked_r
+from .kernels.barycentric.loewner_matrix import LEAST_USEFUL_ERROR, cardinal_columns
+from .kernels.linalg.null_vector import smallest_singular_vector
+from .kernels.linalg.qr import row_blocks, stacked_r
 from .kernels.samples import value_scale
 
 _LEVEL = 0.985
-"""It has converged once the mean error, in Lawson's weights, is this share of the largest."""
+"""Lawson's iteration has converged once its weighted mean error is this share of the largest."""
 
 _LEAST_WEIGHT = 1e-60
 """A weight of zero could never grow again, and subnormal numbers would slow the QR."""
@@ -67,7 +66,7 @@ def aaa_lawson(
     with np.errstate(invalid="ignore"):  # AAA can put a pole on a sample.
         errors = weights * (y - best(x))
     least, scale = np.nan_to_num(np.abs(errors), nan=np.inf).max(), value_scale(y)
-    if least <= ROUNDING * value_scale(weights * y):
+    if least <= LEAST_USEFUL_ERROR * value_scale(weights * y):
         return replace(best, converged=True)
 
     support, history, converged = best.model.support_points, list(best.history), False

@@ -3,15 +3,14 @@
 from collections.abc import Iterator
 
 import ratbench
-from ratbench.core.arrays import Array
-from ratbench.core.degree import Degree
-from ratbench.core.fit import Fit
+from ratbench import Degree, Fit
+from ratbench.toolkit import Array
 
-from .kernels.bases import weighted_bases
-from .kernels.fitting import Fitting, prepare
-from .kernels.iterates import Iterate, best_fit, make_iterate
-from .kernels.linearization import reduce_orthonormal
-from .kernels.null_vector import smallest_singular_vector
+from .kernels.linalg.null_vector import smallest_singular_vector
+from .kernels.polynomial.bases.weighted import weighted_bases
+from .kernels.polynomial.iterates import RatioIterate, best_fit, make_iterate
+from .kernels.polynomial.linearization import reduce_orthonormal
+from .kernels.polynomial.samples import PolynomialSamples, prepare
 
 
 @ratbench.algorithm(
@@ -23,13 +22,13 @@ from .kernels.null_vector import smallest_singular_vector
 )
 def linearized(x: Array, y: Array, degree: Degree, *, weights: Array | None = None) -> Fit:
     """One linear solve for the smallest ‖p − yq‖₂, in orthonormal Arnoldi bases."""
-    fitting = prepare(x, y, degree, weights)
-    return best_fit(fitting, _solution(fitting), 1)
+    samples = prepare(x, y, degree, weights)
+    return best_fit(samples, _solution(samples), 1)
 
 
-def _solution(fitting: Fitting) -> Iterator[Iterate]:
+def _solution(samples: PolynomialSamples) -> Iterator[RatioIterate]:
     """Yield b = argmin ‖(I − PP*) diag(y) Q b‖₂ with ‖b‖₂ = 1, and a = P* diag(y) Q b."""
-    P, Q = weighted_bases(fitting, fitting.weights)
-    reduced = reduce_orthonormal(P, Q, fitting.y)
+    P, Q = weighted_bases(samples, samples.weights)
+    reduced = reduce_orthonormal(P, Q, samples.y)
     b, condition = smallest_singular_vector(reduced.R)
-    yield make_iterate(fitting, fitting.weights, (P, Q), (reduced.C @ b).T, b, condition)
+    yield make_iterate(samples, samples.weights, (P, Q), (reduced.C @ b).T, b, condition)

@@ -7,16 +7,12 @@ from typing import Annotated, Any
 import numpy as np
 
 import ratbench
-from ratbench.core.arrays import Array, as_numbers
-from ratbench.core.degree import Degree
-from ratbench.core.errors import InputError
-from ratbench.core.fit import Fit
-from ratbench.core.options import Bounds
+from ratbench import Degree, Fit
+from ratbench.toolkit import Array, Bounds, InputError, random_start
 
-from .kernels.fitting import Fitting, prepare
-from .kernels.iterates import best_fit
-from .kernels.marquardt import TOLERANCE, descend, refine
-from .kernels.starts import random_start
+from .kernels.polynomial.iterates import best_fit
+from .kernels.polynomial.marquardt import TOLERANCE, descend, refine
+from .kernels.polynomial.samples import PolynomialSamples, prepare
 from .ssk import iterates
 
 _CONVERSION_ITERATIONS = 10
@@ -41,36 +37,36 @@ def lm(
     rng: np.random.Generator | None = None,
 ) -> Fit:
     """Levenberg-Marquardt on the true residual, from the best polynomial or a given start."""
-    fitting = prepare(x, y, degree, weights)
+    samples = prepare(x, y, degree, weights)
     if initial is not None:
-        descent = refine(fitting, _denominator_of(fitting, initial), tolerance)
+        descent = refine(samples, _denominator_of(samples, initial), tolerance)
     elif rng is None:
-        descent = descend(fitting, fitting.y, np.ones(1), tolerance)
+        descent = descend(samples, samples.y, np.ones(1), tolerance)
     else:
-        start = random_start(x, degree, rng, fitting.y.shape[1])
+        start = random_start(x, degree, rng, samples.y.shape[1])
         with np.errstate(all="ignore"):
-            q = start.denominator(fitting.x)
-            p = start(fitting.x).reshape(fitting.y.shape) * q[:, None]
-        descent = descend(fitting, p, q, tolerance)
-    return best_fit(fitting, descent, iterations)
+            q = start.denominator(samples.x)
+            p = start(samples.x).reshape(samples.y.shape) * q[:, None]
+        descent = descend(samples, p, q, tolerance)
+    return best_fit(samples, descent, iterations)
 
 
-def _denominator_of(fitting: Fitting, model: Callable[[Array], Array]) -> Array:
-    """Return q on the samples, for the p/q of the fitting's degree that reproduces a model.
+def _denominator_of(samples: PolynomialSamples, model: Callable[[Array], Array]) -> Array:
+    """Return q on the samples, for the p/q of the degree asked for that reproduces a model.
 
     Fitting the model's values serves every form and degree, and makes it real if the data are.
     """
     if not callable(model):
         raise InputError(f"lm: initial must be a model, such as an earlier fit, not {model!r}")
-    values = as_numbers(model(fitting.x), "lm: the values of initial")
-    shape = (len(fitting.x), *fitting.output_shape)
-    if values.shape != shape or not np.isfinite(values).all():
+    values = np.asarray(model(samples.x))
+    shape = (len(samples.x), *samples.output_shape)
+    if values.shape != shape or values.dtype.kind not in "biufc" or not np.isfinite(values).all():
         raise InputError(
-            f"lm: initial must give finite values of shape {fitting.output_shape} at each sample"
+            f"lm: initial must give finite values of shape {samples.output_shape} at each sample"
         )
-    values = values.reshape(fitting.y.shape) / fitting.unit
-    if np.isrealobj(fitting.t) and np.isrealobj(fitting.y):
+    values = values.reshape(samples.y.shape) / samples.unit
+    if np.isrealobj(samples.t) and np.isrealobj(samples.y):
         values = values.real
-    copy = replace(fitting, y=values, scatter=0.0)
+    copy = replace(samples, y=values, scatter=0.0)
     fit = best_fit(copy, iterates(copy, copy.weights, break_ties=True), _CONVERSION_ITERATIONS)
-    return np.asarray(fit.model.denominator(fitting.x))
+    return np.asarray(fit.model.denominator(samples.x))

@@ -9,15 +9,14 @@ import scipy.linalg
 
 import ratbench
 from ratbench import Degree, Fit, Step
-from ratbench.core.arrays import Array, norm
-from ratbench.core.options import Bounds
+from ratbench.toolkit import Array, Bounds, norm, point_frame
 
 from .aaa import equal_degree
-from .kernels.fixed_poles import fit_numerator
-from .kernels.loewner_matrix import tangential_loewner
-from .kernels.samples import Distinct, binary_scale, merge_repeats, point_frame
+from .kernels.barycentric.fixed_poles import fit_numerator
+from .kernels.barycentric.loewner_matrix import tangential_loewner
+from .kernels.linalg.truncated_svd import truncated_svd
+from .kernels.samples import Distinct, binary_scale, merge_repeats
 from .kernels.symmetry import conjugate_half
-from .kernels.truncated_svd import truncated_svd
 
 
 @ratbench.algorithm(

@@ -8,12 +8,11 @@ import numpy as np
 
 import ratbench
 from ratbench import Barycentric, Degree, Fit, Step
-from ratbench.core.arrays import Array, norm
-from ratbench.core.options import Bounds
+from ratbench.toolkit import Array, Bounds, norm
 
 from .aaa import equal_degree, greedy_fit
-from .kernels.grid_loewner import Grid, Support
-from .kernels.loewner_matrix import ROUNDING, barycentric_weights
+from .kernels.barycentric.grid_loewner import Grid, Support
+from .kernels.barycentric.loewner_matrix import LEAST_USEFUL_ERROR, barycentric_weights
 from .kernels.samples import merge_repeats
 
 
@@ -51,7 +50,9 @@ def paaa(
         support, w, errors, condition = iterate
         history.append(Step(samples.relative(norm(errors)), norm(errors - previous), condition))
         previous = errors
-        if met := bool(np.abs(errors).max() <= max(tolerance, ROUNDING) * samples.largest):
+        if met := bool(
+            np.abs(errors).max() <= max(tolerance, LEAST_USEFUL_ERROR) * samples.largest
+        ):
             break
     axes = [axis[places] for axis, places in zip(grid.axes, support, strict=True)]
     model = Barycentric(axes, grid.y[np.ix_(*support)].reshape(w.shape + y.shape[1:]), w)

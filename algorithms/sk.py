@@ -6,16 +6,14 @@ from typing import Annotated
 import numpy as np
 
 import ratbench
-from ratbench.core.arrays import Array
-from ratbench.core.degree import Degree
-from ratbench.core.fit import Fit
-from ratbench.core.options import Bounds
+from ratbench import Degree, Fit
+from ratbench.toolkit import Array, Bounds
 
-from .kernels.bases import weighted_bases
-from .kernels.fitting import Fitting, prepare
-from .kernels.iterates import Iterate, best_fit, make_iterate
-from .kernels.linearization import reduce_scaled, solve_jointly
-from .kernels.starts import starting_weight
+from .kernels.polynomial.bases.weighted import weighted_bases
+from .kernels.polynomial.iterates import RatioIterate, best_fit, make_iterate
+from .kernels.polynomial.linearization import reduce_scaled, solve_jointly
+from .kernels.polynomial.samples import PolynomialSamples, prepare
+from .kernels.polynomial.starts import starting_weight
 
 
 @ratbench.algorithm(
@@ -35,19 +33,19 @@ def sk(
     rng: np.random.Generator | None = None,
 ) -> Fit:
     """Sanathanan-Koerner iteration in a fixed Arnoldi basis: the best of its iterates."""
-    fitting = prepare(x, y, degree, weights)
-    weight = starting_weight(fitting, x, degree, rng)
-    return best_fit(fitting, _iterates(fitting, weight), iterations)
+    samples = prepare(x, y, degree, weights)
+    weight = starting_weight(samples, x, degree, rng)
+    return best_fit(samples, _iterates(samples, weight), iterations)
 
 
-def _iterates(fitting: Fitting, weight: Array) -> Iterator[Iterate]:
+def _iterates(samples: PolynomialSamples, weight: Array) -> Iterator[RatioIterate]:
     """Minimise ‖diag(1/|q|) (Pa − diag(y) Q b)‖₂ subject to ‖a‖² + ‖b‖² = 1, q being the last Qb.
 
     P and Q are orthonormal before their rows are scaled, and ill-conditioned after it.
     """
-    P, Q = weighted_bases(fitting, fitting.weights, plain=True)
+    P, Q = weighted_bases(samples, samples.weights, plain=True)
     while True:
-        a, b, condition = solve_jointly(reduce_scaled(P, Q, weight / fitting.weights, fitting.y))
-        iterate = make_iterate(fitting, fitting.weights, (P, Q), a, b, condition)
+        a, b, condition = solve_jointly(reduce_scaled(P, Q, weight / samples.weights, samples.y))
+        iterate = make_iterate(samples, samples.weights, (P, Q), a, b, condition)
         yield iterate
-        weight = fitting.weight_for(iterate.denominator)
+        weight = samples.weight_for(iterate.denominator)

@@ -5,15 +5,13 @@ from typing import Annotated
 import numpy as np
 
 import ratbench
-from ratbench.core.arrays import Array
-from ratbench.core.degree import Degree
-from ratbench.core.fit import Fit
-from ratbench.core.options import Bounds
+from ratbench import Degree, Fit
+from ratbench.toolkit import Array, Bounds
 
-from .kernels.fitting import prepare
-from .kernels.iterates import best_fit
-from .kernels.marquardt import TOLERANCE, refine
-from .kernels.starts import starting_weight
+from .kernels.polynomial.iterates import best_fit
+from .kernels.polynomial.marquardt import TOLERANCE, refine
+from .kernels.polynomial.samples import prepare
+from .kernels.polynomial.starts import starting_weight
 from .ssk import PAPER, iterates
 
 
@@ -30,8 +28,8 @@ def ssk_refined(
     rng: np.random.Generator | None = None,
 ) -> Fit:
     """Stabilized Sanathanan-Koerner iteration, then Levenberg-Marquardt in weighted bases."""
-    fitting = prepare(x, y, degree, weights)
-    weight = starting_weight(fitting, x, degree, rng)
-    start = best_fit(fitting, iterates(fitting, weight), iterations)
-    refined = refine(fitting, start.model.denominator(fitting.x), tolerance)
-    return best_fit(fitting, refined, refinements, after=start)
+    samples = prepare(x, y, degree, weights)
+    weight = starting_weight(samples, x, degree, rng)
+    start = best_fit(samples, iterates(samples, weight), iterations)
+    refined = refine(samples, start.model.denominator(samples.x), tolerance)
+    return best_fit(samples, refined, refinements, after=start)

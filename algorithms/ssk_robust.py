@@ -11,13 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 import ratbench
-from ratbench.core.arrays import Array
-from ratbench.core.degree import Degree
-from ratbench.core.fit import Fit
+from ratbench import Degree, Fit
+from ratbench.toolkit import Array
 
 from .aaa import aaa
-from .kernels.fitting import Fitting, prepare
-from .kernels.racing import EXACT, Search, Start, race
+from .kernels.polynomial.racing import EXACT, Search, Start, race
+from .kernels.polynomial.samples import PolynomialSamples, prepare
 from .ssk import iterates
 from .vf import vf
 
@@ -51,14 +50,14 @@ def from_lower_degrees(search: Search) -> Array:
     A low degree is well conditioned with no weight at all, which a high one may not be. If a rung
     is exact, bisection finds the lowest degree that is.
     """
-    fitting = search.fitting
-    top = int(max(fitting.numerator.max(), fitting.denominator.max()))
+    samples = search.samples
+    top = int(max(samples.numerator.max(), samples.denominator.max()))
     rungs = sorted({top // 4, top // 2, 3 * top // 4, top} - {0}) or [0]
-    below, exact, denominator = -1, top + 1, np.ones(len(fitting.x))
+    below, exact, denominator = -1, top + 1, np.ones(len(samples.x))
     while below + 1 < exact:
         level = rungs.pop(0) if exact > top else (below + exact) // 2
-        lowered = fitting if level == top else _lowered(fitting, level / top)
-        steps = iterates(lowered, fitting.weight_for(denominator), break_ties=True)
+        lowered = samples if level == top else _lowered(samples, level / top)
+        steps = iterates(lowered, samples.weight_for(denominator), break_ties=True)
         rung = search.follow(steps, _RUNG_ITERATIONS)
         if rung.residual <= EXACT:
             exact = level
@@ -69,14 +68,14 @@ def from_lower_degrees(search: Search) -> Array:
 
 def from_ssk(search: Search) -> Array:
     """Run the paper's iteration as it stands. No result may be worse than this one."""
-    found = search.follow(iterates(search.fitting, search.fitting.weights), _SSK_ITERATIONS)
+    found = search.follow(iterates(search.samples, search.samples.weights), _SSK_ITERATIONS)
     search.ceiling = found.residual
     return search.denominator(found)
 
 
 def from_aaa(search: Search) -> Array | None:
     """Take the poles of AAA, whose greedy choices find sharp features that averages miss."""
-    return _from_rival(search, aaa, real=search.fitting.folded)
+    return _from_rival(search, aaa, real=search.samples.folded)
 
 
 def from_vector_fitting(search: Search) -> Array | None:
@@ -86,7 +85,7 @@ def from_vector_fitting(search: Search) -> Array | None:
 
 def from_polynomial(search: Search) -> Array:
     """Start with no poles. Where a fit is poor, linearized methods put poles among the samples."""
-    return np.ones(len(search.fitting.x))
+    return np.ones(len(search.samples.x))
 
 
 STARTS: tuple[Start, ...] = (
@@ -100,23 +99,23 @@ STARTS: tuple[Start, ...] = (
 
 def _from_rival(search: Search, rival: Callable[..., Fit], **options: object) -> Array | None:
     """Return the polynomial whose roots are the poles that a method in one variable finds."""
-    fitting, n = search.fitting, len(search.fitting.denominator) - 1
-    if search.x.ndim > 1 or not 0 < 2 * n < np.sum(fitting.counts**2) - 0.5:
+    samples, n = search.samples, len(search.samples.denominator) - 1
+    if search.x.ndim > 1 or not 0 < 2 * n < np.sum(samples.counts**2) - 0.5:
         return None
     with contextlib.suppress(np.linalg.LinAlgError):
         fit = rival(search.x, search.y, Degree(n, n), weights=search.weights, **options)
-        q = np.ones(len(fitting.x), complex)
+        q = np.ones(len(samples.x), complex)
         for pole in fit.model.poles():
-            q *= fitting.x - pole
+            q *= samples.x - pole
             q /= np.abs(q).max()
-        if np.isrealobj(fitting.t) and np.isrealobj(fitting.y):
+        if np.isrealobj(samples.t) and np.isrealobj(samples.y):
             return np.asarray(q / q[np.abs(q).argmax()]).real
         return q
     return None
 
 
-def _lowered(fitting: Fitting, share: float) -> Fitting:
-    """Return the fitting with its degrees, total or in each variable, cut to this share."""
+def _lowered(samples: PolynomialSamples, share: float) -> PolynomialSamples:
+    """Return the samples with its degrees, total or in each variable, cut to this share."""
 
     def cut(exponents: Array) -> Array:
         highest, totals = exponents.max(axis=0), exponents.sum(axis=1)
@@ -124,4 +123,4 @@ def _lowered(fitting: Fitting, share: float) -> Fitting:
             return exponents.compress((exponents <= np.round(share * highest)).all(axis=1), axis=0)
         return exponents.compress(totals <= round(share * totals.max()), axis=0)
 
-    return replace(fitting, numerator=cut(fitting.numerator), denominator=cut(fitting.denominator))
+    return replace(samples, numerator=cut(samples.numerator), denominator=cut(samples.denominator))

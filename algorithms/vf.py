@@ -10,28 +10,30 @@ import numpy as np
 
 import ratbench
 from ratbench import Degree, Fit, Step, Unsupported
-from ratbench.core.arrays import Array, norm
-from ratbench.core.degree import count_terms
-from ratbench.core.options import Bounds
-from ratbench.models.partial_fractions import PartialFractions
+from ratbench.toolkit import Array, Bounds, PartialFractions, norm, random_start
 
-from .kernels.cauchy import Reduced, combine, fill_basis, reduce_system, solve_scaled
-from .kernels.folded_samples import FoldedSamples
-from .kernels.starting_poles import paired, spread_poles
-from .kernels.starts import random_start
+from .kernels.vector_fitting.cauchy import (
+    PoleSystem,
+    combine,
+    fill_basis,
+    reduce_system,
+    solve_scaled,
+)
+from .kernels.vector_fitting.samples import FractionSamples
+from .kernels.vector_fitting.starting_poles import paired, spread_poles
 
-_ROUNDING = 8 * float(np.finfo(float).eps)
+_LEAST_RESIDUAL = 8 * float(np.finfo(float).eps)
 """A relative residual that no further iteration can improve."""
 
 _SMALLEST_ERROR = 1e-10
-"""Beside a smaller error than this, steps of rounding size would never count as small."""
+"""The stopping test takes the error as at least this, or rounding alone would never pass it."""
 
 _SMALLEST_CONSTANT = 1e-2
-"""Gustavsen has 1e-8, but by then σ is rounding error at most samples, and so are its zeros."""
+"""The least constant term d of σ. At Gustavsen's 1e-8, the zeros of σ are mostly rounding."""
 
 
 @dataclass(frozen=True, eq=False)
-class Iterate:
+class PoleIterate:
     """The least-squares fit that has the poles of `fractions`.
 
     Attributes:
@@ -75,20 +77,20 @@ def vf(
         frequency_response: Whether x is the Laplace variable of a stable system.
         rng: Start at the roots of a random denominator, not at poles spread along the samples.
     """
-    m, n = (count_terms(side, 1) - 1 for side in (degree.numerator, degree.denominator))
+    m, n = (int(np.sum(side)) for side in (degree.numerator, degree.denominator))
     if m < n - 1:
         raise Unsupported(
             f"vf fits partial fractions, whose numerator has at least degree n - 1: "
             f"use {n - 1}/{n} in place of {degree}"
         )
-    samples = FoldedSamples.of(x, y, weights)
+    samples = FractionSamples.of(x, y, weights)
     if rng is None:
         poles = spread_poles(samples, n)
     else:
         poles = (random_start(x, degree, rng).poles() - samples.center) / samples.scale
         poles = paired(poles) if samples.real else poles
     stable = frequency_response if stable is None else stable
-    trail: list[Iterate] = []
+    trail: list[PoleIterate] = []
     # A pole that closes in on a sample can overflow. The iterates before that still stand.
     with np.errstate(all="ignore"), contextlib.suppress(np.linalg.LinAlgError):
         trail.extend(iterates(samples, poles, m + 1, iterations, tolerance, stable))
@@ -103,8 +105,8 @@ def vf(
 
 
 def iterates(
-    samples: FoldedSamples, poles: Array, terms: int, most: int, tolerance: float, stable: bool
-) -> Iterator[Iterate]:
+    samples: FractionSamples, poles: Array, terms: int, most: int, tolerance: float, stable: bool
+) -> Iterator[PoleIterate]:
     """Yield the fit with the starting poles, and then the fit after each of `most` relocations.
 
     The basis Φ has `terms` functions: the partial fractions, and powers for the rest. One QR of
@@ -127,8 +129,8 @@ def iterates(
         leaving = np.zeros(n, bool)
         if residual > previous_residual / 2:
             leaving = bound_for_infinity(fractions, coefficients, residual, samples)
-        converged = n == 0 or residual <= _ROUNDING or (settled and not leaving.any())
-        yield Iterate(fractions, coefficients, step, converged)
+        converged = n == 0 or residual <= _LEAST_RESIDUAL or (settled and not leaving.any())
+        yield PoleIterate(fractions, coefficients, step, converged)
         if converged or not left:
             return
 
@@ -139,7 +141,7 @@ def iterates(
         previous, previous_residual = values, residual
 
 
-def relocate(fractions: PartialFractions, system: Reduced, means: Array) -> Array:
+def relocate(fractions: PartialFractions, system: PoleSystem, means: Array) -> Array:
     """Return the zeros of the σ = d + Σ cⱼφⱼ that brings σy closest to the span of Φ.
 
     The relaxation (Gustavsen 2006) asks only that σ have the mean 1 over the samples, that is,
@@ -156,14 +158,14 @@ def relocate(fractions: PartialFractions, system: Reduced, means: Array) -> Arra
     return np.linalg.eigvals(A - np.outer(b, c / d))
 
 
-def reflect(poles: Array, samples: FoldedSamples) -> Array:
+def reflect(poles: Array, samples: FractionSamples) -> Array:
     """Mirror the poles that lie right of the user's imaginary axis."""
     axis = -samples.center.real / samples.scale
     return np.where(poles.real > axis, 2 * axis - poles.conj(), poles)
 
 
 def bound_for_infinity(
-    fractions: PartialFractions, coefficients: Array, residual: float, samples: FoldedSamples
+    fractions: PartialFractions, coefficients: Array, residual: float, samples: FractionSamples
 ) -> Array:
     """Mark the poles that only imitate a polynomial part, which a power each would do better.
 

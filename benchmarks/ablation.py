@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 import ratbench
-from ratbench_algorithms.kernels.fitting import prepare
-from ratbench_algorithms.kernels.racing import Search, race
+from ratbench_algorithms.kernels.polynomial.racing import Search, race
+from ratbench_algorithms.kernels.polynomial.samples import prepare
 from ratbench_algorithms.ssk_robust import STARTS
 
 from .measuring import figure, print_table, quick_option
 
 PROBLEMS = ["univariate", "multivariate", "systems"]
-ROUNDING = 1e-13
+LEAST_RESIDUAL = 1e-13
 STALLS = "31,39"
 
 
@@ -52,7 +52,7 @@ def measured(problems: list[str], degrees: str | None, *metrics: str) -> list[pd
 def default_degrees(problems: list[str]) -> Iterator[list[str]]:
     """Yield each variant's loss against the whole method."""
     residual, seconds, poles = measured(problems, None, "residual", "seconds", "spurious_poles")
-    residual = residual.clip(lower=ROUNDING)
+    residual = residual.clip(lower=LEAST_RESIDUAL)
     for label in residual:
         loss = residual[label] / residual.iloc[:, 0]
         yield [

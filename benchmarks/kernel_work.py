@@ -37,7 +37,7 @@ def _interval(rows: int) -> tuple[np.ndarray, np.ndarray]:
 
 def tall_qr(M: int, N: int = COLUMNS) -> Work:
     """Householder's 2MN², on a matrix that is read once."""
-    from ratbench_algorithms.kernels.qr import tall_r
+    from ratbench_algorithms.kernels.linalg.qr import tall_r
 
     A = _tall(M, N)
     return Work(f"R of a {M:,} × {N} matrix", lambda: tall_r(A), 2 * M * N**2, 8 * M * N)
@@ -45,7 +45,7 @@ def tall_qr(M: int, N: int = COLUMNS) -> Work:
 
 def growing_qr(M: int, N: int = COLUMNS) -> Work:
     """The same arithmetic a column at a time, each reading all the reflections before it."""
-    from ratbench_algorithms.kernels.growing_qr import GrowingQR, block_height
+    from ratbench_algorithms.kernels.linalg.growing_qr import GrowingQR, block_height
 
     columns, height = _tall(M, N).T, block_height(M, N)
     starts = range(0, M, height)
@@ -62,7 +62,7 @@ def growing_qr(M: int, N: int = COLUMNS) -> Work:
 
 def lanczos_basis(M: int, N: int = COLUMNS) -> Work:
     """The basis is written once, and read once for its symmetric Gram matrix."""
-    from ratbench_algorithms.kernels.lanczos import lanczos
+    from ratbench_algorithms.kernels.polynomial.bases.lanczos import lanczos
 
     t, weight = _interval(M)
     what = f"{N} columns on {M:,} real points, with the Gram check"
@@ -71,7 +71,7 @@ def lanczos_basis(M: int, N: int = COLUMNS) -> Work:
 
 def arnoldi_basis(M: int, N: int = COLUMNS) -> Work:
     """Gram-Schmidt twice: four passes over the earlier columns for each new one."""
-    from ratbench_algorithms.kernels.arnoldi import arnoldi
+    from ratbench_algorithms.kernels.polynomial.bases.arnoldi import arnoldi
 
     (t, weight), exponents = _interval(M), np.arange(N)[:, None]
     what = "the same by Gram-Schmidt"
@@ -80,8 +80,8 @@ def arnoldi_basis(M: int, N: int = COLUMNS) -> Work:
 
 def block_arnoldi(rows: int) -> Work:
     """Gram-Schmidt twice, by blocks of columns."""
-    from ratbench_algorithms.kernels.arnoldi import arnoldi
-    from ratbench_algorithms.kernels.fitting import exponents_of
+    from ratbench.toolkit import exponents_of
+    from ratbench_algorithms.kernels.polynomial.bases.arnoldi import arnoldi
 
     t, exponents = 2 * _tall(rows // 10, 3) - 1, exponents_of(10, [10] * 3)
     M, N = len(t), len(exponents)
@@ -91,9 +91,9 @@ def block_arnoldi(rows: int) -> Work:
 
 def linearization(M: int, N: int = COLUMNS) -> Work:
     """Two products and a QR, of 2MN² each, in two passes over the basis."""
-    from ratbench_algorithms.kernels.bases import weighted_bases
-    from ratbench_algorithms.kernels.fitting import prepare
-    from ratbench_algorithms.kernels.linearization import reduce_orthonormal
+    from ratbench_algorithms.kernels.polynomial.bases.weighted import weighted_bases
+    from ratbench_algorithms.kernels.polynomial.linearization import reduce_orthonormal
+    from ratbench_algorithms.kernels.polynomial.samples import prepare
 
     t, weight = _interval(M)
     y = np.sqrt(1.1 + t)
@@ -119,9 +119,9 @@ def fiber_step(rows: int) -> Work:
 
 
 def _reduced_step(x: np.ndarray, y: np.ndarray, degree: Degree, weight: np.ndarray) -> Callable:
-    from ratbench_algorithms.kernels.bases import weighted_bases
-    from ratbench_algorithms.kernels.fitting import prepare
-    from ratbench_algorithms.kernels.linearization import reduce_orthonormal
+    from ratbench_algorithms.kernels.polynomial.bases.weighted import weighted_bases
+    from ratbench_algorithms.kernels.polynomial.linearization import reduce_orthonormal
+    from ratbench_algorithms.kernels.polynomial.samples import prepare
 
     fitting = prepare(x, y, degree)
     return lambda: reduce_orthonormal(*weighted_bases(fitting, weight), fitting.y)
@@ -129,7 +129,7 @@ def _reduced_step(x: np.ndarray, y: np.ndarray, degree: Degree, weight: np.ndarr
 
 def null_vector(rows: int) -> Work:
     """Not counted: the number of sweeps depends on the singular values."""
-    from ratbench_algorithms.kernels.null_vector import smallest_singular_vector
+    from ratbench_algorithms.kernels.linalg.null_vector import smallest_singular_vector
 
     N = min(936, rows // 10)
     R = np.linalg.qr(_tall(2 * N, N) * np.geomspace(1, 1e-12, N), "r")
@@ -138,11 +138,11 @@ def null_vector(rows: int) -> Work:
 
 def cauchy_system(M: int, N: int = COLUMNS) -> Work:
     """A QR of twice as many columns, from a basis that is written once and read once."""
-    from ratbench_algorithms.kernels.cauchy import fill_basis, reduce_system
-    from ratbench_algorithms.kernels.folded_samples import FoldedSamples
+    from ratbench_algorithms.kernels.vector_fitting.cauchy import fill_basis, reduce_system
+    from ratbench_algorithms.kernels.vector_fitting.samples import FractionSamples
 
     t = _interval(M)[0]
-    samples, basis = FoldedSamples.of(t, np.sqrt(1.1 + t), None), np.empty((N, M))
+    samples, basis = FractionSamples.of(t, np.sqrt(1.1 + t), None), np.empty((N, M))
     upper = np.linspace(-1, 1, N // 2) + 0.05j
     fractions = samples.fractions(np.r_[upper, upper.conj()])
 

@@ -1,5 +1,6 @@
 """Measure what the harness adds to the fits: `python -m benchmarks.overhead`."""
 
+import contextlib
 import subprocess
 import sys
 import tempfile
@@ -11,7 +12,11 @@ import click
 
 import ratbench
 from ratbench.store.run import Run
-from ratbench.sweep.scoring import score
+
+try:
+    from ratbench.sweep.child.scoring import score
+except ImportError:  # asv also runs this file against release 0.1.0.
+    from ratbench.sweep.scoring import score
 
 from .measuring import figure, interleaved, met, print_table, quick_option
 
@@ -35,17 +40,23 @@ def trivial_sweep(fits: int) -> list[object]:
     return ["--plugin", plugin, *plan]
 
 
+@contextlib.contextmanager
+def _swept(*arguments: object) -> Iterator[tuple[float, str]]:
+    """Run a sweep into a new folder, and yield its seconds and the folder."""
+    with tempfile.TemporaryDirectory() as folder:
+        yield shell("run", *arguments, "--strict", "-o", folder), folder
+
+
 def sweep_seconds(*arguments: object) -> float:
     """Return the seconds that a sweep into a new folder takes."""
-    with tempfile.TemporaryDirectory() as folder:
-        return shell("run", *arguments, "--strict", "-o", folder)
+    with _swept(*arguments) as (seconds, _):
+        return seconds
 
 
 def _many_fits(counts: tuple[int, int]) -> Iterator[list[str]]:
     start_up = min(sweep_seconds(*trivial_sweep(1)) for _ in range(3))
     for fits in counts:
-        with tempfile.TemporaryDirectory() as folder:
-            seconds = shell("run", *trivial_sweep(fits), "--strict", "-o", folder)
+        with _swept(*trivial_sweep(fits)) as (seconds, folder):
             table = shell("table", folder)
         each = 1000 * (seconds - start_up) / fits
         measured = f"{figure(each)} ms a fit ({figure(seconds)} s, {figure(start_up)} s to start)"
@@ -62,16 +73,16 @@ def _two_workers(starts: int, rounds: int) -> list[str]:
     plan = ["-p", "abs[samples=20000]", "-a", "ssk", "-d", "12:30:2", "--starts", starts - 1]
 
     def sweep(workers: int) -> tuple[float, float]:
-        with tempfile.TemporaryDirectory() as folder:
-            seconds = shell("run", *plan, "--workers", workers, "--strict", "-o", folder)
+        with _swept(*plan, "--workers", workers) as (seconds, folder):
             return seconds, ratbench.load(folder).cpu_seconds.sum().item()
 
     turns = [(sweep(1), sweep(2)) for _ in range(rounds)]
-    (one, two), fitting = zip(*map(min, zip(*turns, strict=True)), strict=True)
+    one, fitting_one = min(alone for alone, _ in turns)
+    two, fitting_two = min(paired for _, paired in turns)
     return [
         f"Two workers against one, {10 * starts} fits of `ssk` on 20,000 samples",
         f"{figure(one / two)}× ({figure(one)} s and {figure(two)} s, with start-up; the fits "
-        f"alone took {figure(fitting[0])} s and {figure(fitting[1])} s of processor time)",
+        f"alone took {figure(fitting_one)} s and {figure(fitting_two)} s of processor time)",
         "1.8×",
         met(one / two >= 1.8),
     ]

@@ -1,5 +1,5 @@
 """The built-in problems. Every module here declares its own when imported."""
 
-from ratbench.core.plugins import import_modules
+from ratbench.toolkit import import_modules
 
 import_modules(__name__)

@@ -7,7 +7,7 @@ import numpy as np
 
 import ratbench
 from ratbench import Problem
-from ratbench.core.arrays import Array
+from ratbench.toolkit import Array
 
 from .references import AUSTIN, HOKANSON
 from .sampling import Count, Seed, sample, uniform

@@ -4,7 +4,7 @@ import hashlib
 import os
 from pathlib import Path
 
-from ratbench.core.errors import Unavailable
+from ratbench.toolkit import Unavailable
 
 _URL = (
     "https://raw.githubusercontent.com/SLICOT/Benchmark-ModelReduction/"

@@ -7,8 +7,7 @@ import numpy as np
 
 import ratbench
 from ratbench import Problem
-from ratbench.core.arrays import Array
-from ratbench.core.options import Bounds
+from ratbench.toolkit import Array, Bounds
 
 from .references import CARRACEDO, HOKANSON, PENZL
 from .sampling import Points, grid, linear, logarithmic, sample

@@ -4,7 +4,7 @@ import numpy as np
 
 import ratbench
 from ratbench import Problem
-from ratbench.core.arrays import Array
+from ratbench.toolkit import Array
 
 from .references import HOKANSON, NAKATSUKASA
 from .sampling import Count, EvenCount, Seed, circle, linear, sample, uniform, union

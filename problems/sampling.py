@@ -6,9 +6,7 @@ from typing import Annotated, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ratbench import Problem
-from ratbench.core.arrays import Array
-from ratbench.core.options import Bounds
-from ratbench.readers.conjugates import mirror
+from ratbench.toolkit import Array, Bounds, mirror
 
 Count: TypeAlias = Annotated[int, Bounds(2, 20_000_000)]
 EvenCount: TypeAlias = Annotated[int, Bounds(4, 2_000_000)]

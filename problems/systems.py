@@ -6,8 +6,7 @@ import numpy as np
 
 import ratbench
 from ratbench import Problem
-from ratbench.core.arrays import Array
-from ratbench.readers.conjugates import mirror
+from ratbench.toolkit import Array, mirror, system_response
 
 from .fetching import fetch
 from .references import CHAHLAOUI, GUSTAVSEN, HOKANSON
@@ -35,11 +34,7 @@ _GUSTAVSEN_TERMS = (
 
 
 def _slicot_response(file: str) -> Callable[[Array], Array]:
-    from ratbench.readers.archives import load_arrays
-    from ratbench.readers.state_space import as_system
-
-    path = fetch(file, _SHA256[file])
-    return as_system(path, load_arrays(path)).response
+    return system_response(fetch(file, _SHA256[file]))
 
 
 @ratbench.problem("beam")

@@ -17,13 +17,13 @@ if TYPE_CHECKING:
     from .models.arnoldi_ratio import ArnoldiRatio
     from .models.barycentric import Barycentric
     from .models.pole_residue import PoleResidue
-    from .publish.comparison import compare
-    from .publish.exporting import export
-    from .publish.model_files import read_model
-    from .publish.plotting import plot
-    from .publish.recommendation import recommend
-    from .publish.reporting import report
-    from .publish.tabulation import table
+    from .publish.analysis.comparison import compare
+    from .publish.analysis.recommendation import recommend
+    from .publish.export.exporting import export
+    from .publish.export.model_files import read_model
+    from .publish.figures.plotting import plot
+    from .publish.report.reporting import report
+    from .publish.tables.tabulation import table
     from .readers.loading import load_problem
     from .store.cube import cube
     from .store.merging import merge
@@ -70,27 +70,29 @@ _HOMES = {
     "Step": "core.fit",
     "Unsupported": "core.errors",
     "algorithm": "core.plugins",
-    "compare": "publish.comparison",
+    "compare": "publish.analysis.comparison",
     "cube": "store.cube",
-    "export": "publish.exporting",
+    "export": "publish.export.exporting",
     "fit": "core.direct",
     "load": "store.reading",
     "load_model": "store.reading",
     "load_problem": "readers.loading",
     "merge": "store.merging",
-    "plot": "publish.plotting",
+    "plot": "publish.figures.plotting",
     "problem": "core.plugins",
-    "read_model": "publish.model_files",
-    "recommend": "publish.recommendation",
-    "report": "publish.reporting",
+    "read_model": "publish.export.model_files",
+    "recommend": "publish.analysis.recommendation",
+    "report": "publish.report.reporting",
     "run": "sweep.api",
     "suite": "core.plugins",
-    "table": "publish.tabulation",
+    "table": "publish.tables.tabulation",
 }
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "toolkit":
+            return importlib.import_module(".toolkit", __name__)
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         globals()[name] = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import ratbench
+from ratbench.core.plugins import module_of
 from ratbench.core.registry import load_registry
 
 RESULTS = Path(__file__).parents[1] / "results"
@@ -33,7 +34,7 @@ def test_the_leaderboard_has_every_algorithm():
     built_in = {
         name
         for name, algorithm in load_registry().algorithms.items()
-        if algorithm.function.__module__.startswith("ratbench_algorithms")
+        if module_of(algorithm).startswith("ratbench_algorithms")
     }
     assert built_in <= stored
 

@@ -1,4 +1,4 @@
-"""Preparing samples: scaling points and values to order one, and merging repeated points."""
+"""Preparing samples: sorting them, merging repeated points, scaling, and folding conjugates."""
 
 import math
 from dataclasses import dataclass
@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ratbench.core.arrays import Array, norm
+from ratbench.toolkit import Array, norm, point_frame, real_if_possible
+
+from .symmetry import conjugate_half
 
 
 def value_scale(y: Array) -> float:
@@ -17,27 +19,6 @@ def value_scale(y: Array) -> float:
 def binary_scale(values: Array) -> float:
     """Return the power of two just below the largest magnitude. Dividing by it rounds nothing."""
     return float(np.ldexp(0.5, np.frexp(value_scale(values))[1]))
-
-
-def point_frame(x: Array) -> tuple[Array, Array]:
-    """Return (center, scale) that bring (x − center) / scale to order one without rounding.
-
-    Both have the shape of one point. The real and the imaginary part are each shifted only if they
-    lie far from zero for their range. So points clustered at the origin keep their relative
-    accuracy, points on an axis stay on it, and conjugate pairs stay pairs.
-    """
-    center = _far_center(x.real)
-    if np.iscomplexobj(x):
-        center = center + 1j * _far_center(x.imag)
-    columns = (x - center).reshape(len(x), -1).T
-    return center, np.reshape([binary_scale(column) for column in columns], x.shape[1:])
-
-
-def _far_center(x: Array) -> Array:
-    low, high = x.min(axis=0), x.max(axis=0)
-    center = low / 2 + high / 2
-    # Within a factor of two of the center, subtracting it is exact (Sterbenz's lemma).
-    return np.where(high - low <= np.abs(center), center, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,10 +65,7 @@ class Distinct:
 
 def merge_repeats(x: Array, y: Array, weights: Array | None = None) -> Distinct:
     """Sort the samples, drop those of zero weight, and merge those at the same point."""
-    if weights is not None and not weights.all():
-        x, y, weights = x[weights > 0], y[weights > 0], weights[weights > 0]
-    order = np.argsort(x, kind="stable") if x.ndim == 1 else np.lexsort(x.T[::-1])
-    x, y, weights = x[order], y[order], None if weights is None else weights[order]
+    x, y, weights = _sorted(x, y, weights)
     changes = x[1:] != x[:-1]
     is_first = np.concatenate([[True], changes if x.ndim == 1 else changes.any(axis=1)])
     if is_first.all():
@@ -102,3 +80,50 @@ def merge_repeats(x: Array, y: Array, weights: Array | None = None) -> Distinct:
     shift = np.add.reduceat((weights / merged[group])[:, None] ** 2 * offsets, first)
     scatter = norm(weights[:, None] * (offsets - shift[group]))
     return Distinct(x[first], (values[first] + shift).reshape(-1, *y.shape[1:]), merged, scatter)
+
+
+def _sorted(x: Array, y: Array, weights: Array | None) -> tuple[Array, Array, Array | None]:
+    """Return the samples of positive weight, in the order of their points."""
+    if weights is not None and not weights.all():
+        x, y, weights = x[weights > 0], y[weights > 0], weights[weights > 0]
+    order = np.argsort(x, kind="stable") if x.ndim == 1 else np.lexsort(x.T[::-1])
+    return x[order], y[order], None if weights is None else weights[order]
+
+
+@dataclass(frozen=True, eq=False)
+class Folded:
+    """Sorted samples of positive weight, with one sample for each conjugate pair if all have one.
+
+    Attributes:
+        whole: The samples before folding. Repeated points are merged only if that was asked for.
+        x: (M,) or (M, d).
+        y: (M, ...). Like x, it is a real array if no entry has an imaginary part.
+        weights: (M,). The samples' own, times `counts`.
+        counts: (M,). √2 for a sample that also stands for its conjugate, else 1.
+        folded: Whether the samples were folded, so that a fit's coefficients are real.
+        center: With `scale`, in the shape of one point, it brings x to order one.
+        scale: See `center`.
+    """
+
+    whole: Distinct
+    x: Array
+    y: Array
+    weights: Array
+    counts: Array
+    folded: bool
+    center: Array
+    scale: Array
+
+
+def fold_samples(x: Array, y: Array, weights: Array | None, *, merge: bool) -> Folded:
+    """Sort the samples, find their scale, and fold them if they are conjugate-symmetric."""
+    x, y = real_if_possible(x), real_if_possible(y)
+    whole = merge_repeats(x, y, weights) if merge else Distinct(*_sorted(x, y, weights))
+    x, y, ones = whole.x, whole.y, np.ones(len(whole.x))
+    weights = ones if whole.weights is None else whole.weights
+    center, scale = point_frame(x)
+    half = conjugate_half(x, y.astype(complex), weights) if np.iscomplexobj(x) else None
+    if half is None:
+        return Folded(whole, x, y, weights, ones, False, center, scale)
+    counts = half.weights / weights[half.index]
+    return Folded(whole, half.x, half.y, half.weights, counts, True, center.real, scale)

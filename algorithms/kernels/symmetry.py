@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ratbench.core.arrays import Array, norm
+from ratbench.toolkit import Array, norm
 
 _POINT_ROUNDING = 64 * np.finfo(float).eps
 """How far, relative to its size, a point may lie from the conjugate of its partner."""

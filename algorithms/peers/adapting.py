@@ -2,9 +2,11 @@
 
 import importlib
 from collections.abc import Callable
+from typing import Any, TypeVar
 
 from ratbench import Degree, Unsupported
-from ratbench.core.plugins import Function
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def warmed_by(module: str) -> Callable[[Function], Function]:

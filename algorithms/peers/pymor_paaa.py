@@ -5,10 +5,9 @@ from typing import Annotated, Any
 
 import ratbench
 from ratbench import Barycentric, Degree
-from ratbench.core.arrays import Array
-from ratbench.core.options import Bounds
+from ratbench.toolkit import Array, Bounds
 
-from ..kernels.grid_loewner import Grid
+from ..kernels.barycentric.grid_loewner import Grid
 from ..kernels.samples import merge_repeats
 from .adapting import support_counts, warmed_by
 

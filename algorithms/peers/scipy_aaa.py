@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import ratbench
 from ratbench import Barycentric, Degree, Fit, Step
-from ratbench.core.arrays import Array
-from ratbench.core.options import Bounds
+from ratbench.toolkit import Array, Bounds
 
 from .adapting import support_counts, warmed_by
 

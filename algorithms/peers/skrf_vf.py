@@ -8,8 +8,7 @@ import numpy as np
 
 import ratbench
 from ratbench import Degree, Fit, PoleResidue, Step, Unsupported
-from ratbench.core.arrays import Array
-from ratbench.core.options import Bounds
+from ratbench.toolkit import Array, Bounds
 
 from ..kernels.samples import merge_repeats
 from .adapting import warmed_by

@@ -8,7 +8,7 @@ from ratbench.core.registry import load_registry
 
 from ..workloads import resonances
 
-ROUNDING = 1e-13
+LEAST_RESIDUAL = 1e-13
 """Residuals are tracked no lower, since below this a change is noise."""
 
 DATA = {
@@ -47,6 +47,6 @@ class Fits:
 
     def track_residual(self, algorithm, data):
         fit, y = self.variant.fit(self.problem, self.degree), self.problem.y
-        return max(norm(y - fit(self.problem.x)) / norm(y), ROUNDING)
+        return max(norm(y - fit(self.problem.x)) / norm(y), LEAST_RESIDUAL)
 
     track_residual.unit = "relative residual"

@@ -29,7 +29,7 @@ def command(old: Path, new: Path, everything: bool, format: str, **options: Any)
 
     A regression is a run that is less accurate, slower, newly failed, newly skipped or missing.
     """
-    from ..publish.comparison import compare
+    from ..publish.analysis.comparison import compare
     from ..publish.tables.changes import format_changes
     from ..publish.tables.frames import frame_csv
 

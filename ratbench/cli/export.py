@@ -39,8 +39,8 @@ def command(results: Path, out: Path | None, **choices: Any) -> None:
     test residual is within 10 % of the best, and for a frequency response a stable real system.
     """
     from ..core.text import printable
-    from ..publish.exporting import export
-    from ..publish.model_files import to_json
+    from ..publish.export.exporting import export
+    from ..publish.export.model_files import to_json
 
     fields = export(results, out, **choices)
     if out is None:

@@ -15,7 +15,7 @@ from ..core.options import REQUIRED, Options
 from ..core.plugins import Algorithm
 from ..core.registry import Registry, load_registry
 from ..readers.loading import resolve_problems
-from ..readers.treatment import Treatment
+from ..readers.problem_options import ProblemOptions
 
 Entry = tuple[str, list[str]]
 """A name, and the paragraphs beside it."""
@@ -31,7 +31,7 @@ def command(plugins: tuple[str, ...]) -> None:
     _show("Algorithms", list(_algorithms(registry)))
     _show("Problems", list(_problems(registry)))
     _show("Suites", list(_suites(registry)))
-    common = ", ".join(Options.of(Treatment).defaults)
+    common = ", ".join(Options.of(ProblemOptions).defaults)
     click.echo("Options go in brackets after a name. A file's path works wherever a problem does.")
     click.echo(f"Every problem also takes {common}.")
     for fault in registry.faults:

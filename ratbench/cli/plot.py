@@ -48,7 +48,7 @@ def command(results: Path, kind: str, out: Path | None, **options: Any) -> None:
 
     The last four show each problem at its recommended degree, unless -d names some.
     """  # noqa: D301  (click reads the backspace as "keep these lines")
-    from ..publish.plotting import plot
+    from ..publish.figures.plotting import plot
     from ..store.files import find_folder
 
     out = out or find_folder(results) / f"{kind}.pdf"

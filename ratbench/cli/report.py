@@ -15,6 +15,6 @@ from .filters import filter_options, results_argument, stable_option
 @click.option("-o", "--out", type=click.Path(path_type=Path), help="By default OUT/report.html.")
 def command(results: Path, out: Path | None, **filters: Any) -> None:
     """Write the results in OUT as one HTML page that works offline, and print its path."""
-    from ..publish.reporting import report
+    from ..publish.report.reporting import report
 
     click.echo(report(results, out, **filters))

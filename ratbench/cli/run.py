@@ -69,9 +69,9 @@ def command(sweep_file: Path | None, **flags: Any) -> None:
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
 
-    from ..sweep.preview import preview
-    from ..sweep.request import make_request
-    from ..sweep.reuse import FAILURES
+    from ..sweep.dry_run import preview
+    from ..sweep.planning.request import make_request
+    from ..sweep.planning.reuse import FAILURES
     from ..sweep.session import run_sweep
 
     flags["degrees"] = ",".join(flags["degrees"]) if flags["degrees"] else None
@@ -86,7 +86,7 @@ def command(sweep_file: Path | None, **flags: Any) -> None:
     except KeyboardInterrupt as stop:
         raise SystemExit(128 + getattr(stop, "number", signal.SIGINT)) from None
 
-    from ..publish.tabulation import format_table
+    from ..publish.tables.tabulation import format_table
 
     if runs.sizes["run"]:
         click.echo(format_table(runs), nl=False)

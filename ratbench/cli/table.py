@@ -36,14 +36,14 @@ def command(
     **filters: Any,
 ) -> None:
     """Print the results in OUT as a table: degrees down, algorithms across."""
-    from ..publish.metrics import choose_metric
+    from ..publish.analysis.metrics import choose_metric
+    from ..publish.analysis.selection import select
     from ..publish.saving import save
-    from ..publish.selection import select
-    from ..publish.tabulation import Table, format_of, terminal_width
+    from ..publish.tables.tabulation import TableRequest, format_of, terminal_width
 
     format = format or (format_of(out) if out else "csv" if tidy else "text")
     runs = select(results, **filters).runs
-    table = Table(runs, choose_metric(metric, runs), starts, summary, tidy, digits)
+    table = TableRequest(runs, choose_metric(metric, runs), starts, summary, tidy, digits)
     if out:
         save(out, table.render(format).encode())
     else:

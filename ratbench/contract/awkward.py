@@ -11,7 +11,7 @@ from ..core.arrays import Array, norm
 from .case import EXACT, Case
 from .exact import DOMAINS, INTERVAL, mirrored_frequencies, random_rational, tensor_grid
 
-_ROUNDING = 1e-12
+_CONSTANT_RESIDUAL = 1e-12
 _LOWER_DEGREE = 1e-8
 """The spare poles and zeros must cancel, which costs a method up to half of its digits."""
 
@@ -87,7 +87,9 @@ def _constants(plain: Case) -> Iterator[Case]:
     between = x[:-1] + 0.4 * np.diff(x, axis=0)
     for change, value in (("y all zero", 0.0), ("y constant", -2.5)):
         clean = between, np.full_like(y[:-1], value)
-        yield _variant(plain, change, y=np.full_like(y, value), clean=clean, bound=_ROUNDING)
+        yield _variant(
+            plain, change, y=np.full_like(y, value), clean=clean, bound=_CONSTANT_RESIDUAL
+        )
 
 
 def _repeated_points() -> Iterator[Case]:

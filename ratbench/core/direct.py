@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from .degree import DegreeLike, as_degree
 from .errors import InputError, Unsupported
 from .fit import Fit
+from .plugins import callers_plugins
 from .problem import Problem
 from .registry import load_registry
 
@@ -27,7 +28,8 @@ def fit(
     """Fit one model here and now, with no cluster.
 
     Args:
-        algorithm: A name, with any options in brackets, or a function.
+        algorithm: A name, with any options in brackets, or a function. Called from a plugin
+            file, it also finds the algorithms of that file.
         x: Points, (M,) in one variable and (M, d) in d.
         y: Values, (M,) or (M, ...).
         degree: 10, "19/18", "8x8" or a `Degree`.
@@ -39,7 +41,7 @@ def fit(
     Raises:
         ValueError: For bad input; `Unsupported` for a case that the algorithm does not cover.
     """
-    variant = load_registry().variant(algorithm, **options)
+    variant = load_registry(loaded=callers_plugins()).variant(algorithm, **options)
     problem = Problem("data", x, y, weights=weights, frequency_response=frequency_response)
     degree = as_degree(degree)
     if reason := variant.why_unsuited(problem, degree):

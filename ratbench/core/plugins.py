@@ -82,6 +82,9 @@ Plugin: TypeAlias = Algorithm | ProblemBuilder | Suite
 declared: dict[tuple[type, str, str], Plugin] = {}
 """All that imported modules have declared, by kind, name and module, the newest last."""
 
+_DECLARED_HERE = "__ratbench_plugins__"
+"""The global of a plugin file that lists its declarations."""
+
 _loading: ContextVar[tuple[str, list[Plugin]] | None] = ContextVar("loading", default=None)
 
 
@@ -180,8 +183,17 @@ class PluginFile:
         if (folder := str(Path(self.path).resolve().parent)) not in sys.path:
             sys.path.append(folder)
         with _collecting(name) as found:
+            vars(module)[_DECLARED_HERE] = found
             exec(compile(self.text, self.path, "exec", dont_inherit=True), vars(module))
         return [replace(each, file=self) if isinstance(each, Algorithm) else each for each in found]
+
+
+def callers_plugins() -> list[Plugin]:
+    """Return what the nearest plugin file on the call stack declares, if there is one."""
+    frame: types.FrameType | None = sys._getframe()
+    while frame and _DECLARED_HERE not in frame.f_globals:
+        frame = frame.f_back
+    return list(frame.f_globals[_DECLARED_HERE]) if frame else []
 
 
 @contextlib.contextmanager

@@ -10,7 +10,7 @@ from typing import Any
 
 from .errors import InputError, unknown_name
 from .labels import parse_label
-from .plugins import Algorithm, Plugin, PluginFile, ProblemBuilder, Suite, declared
+from .plugins import Algorithm, Plugin, PluginFile, ProblemBuilder, Suite, declared, module_of
 from .variant import Variant
 
 ENTRY_POINTS = "ratbench.plugins"
@@ -48,15 +48,21 @@ class Registry:
         return "".join(f" ({fault})" for fault in self.faults)
 
 
-def load_registry(plugin_files: Iterable[str | os.PathLike[str]] = ()) -> Registry:
+def load_registry(
+    plugin_files: Iterable[str | os.PathLike[str]] = (), loaded: Iterable[Plugin] = ()
+) -> Registry:
     """Collect all plugins. A broken one is listed in `faults`, and stops nothing else.
 
     The first to claim a name keeps it, so that a label in the results never changes its meaning
     because of a plugin. Within this process the newest definition counts, as a notebook needs.
+
+    Args:
+        plugin_files: Files to run for their declarations.
+        loaded: The declarations of a plugin file that has already run.
     """
     packages, broken = _load_entry_points()
     faults = list(broken)
-    from_files: list[tuple[str, Plugin]] = []
+    from_files = [(module_of(plugin), plugin) for plugin in loaded]
     for path in {os.path.realpath(each): os.fspath(each) for each in plugin_files}.values():
         file = PluginFile.read(path)
         try:

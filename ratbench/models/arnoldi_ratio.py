@@ -12,7 +12,7 @@ from ..core.arrays import Array, as_numbers, read_only
 from ..core.degree import Degree, PolynomialDegree
 from ..core.errors import InputError
 from .base import RationalModel
-from .recurrence import Recurrence, times
+from .recurrence import Recurrence, mixed_product
 from .roots import Factored, factor
 
 
@@ -113,10 +113,16 @@ class ArnoldiRatio(RationalModel):
         t = self.denominator_basis.local(x)
         P, Q = self.numerator_basis, self.denominator_basis
         if self._common_basis is None:
-            p, q = times(P.evaluate(t), self._numerators), times(Q.evaluate(t), self.b)
+            p, q = (
+                mixed_product(P.evaluate(t), self._numerators),
+                mixed_product(Q.evaluate(t), self.b),
+            )
         else:
             W = self._common_basis.evaluate(t)
-            p, q = times(W[:, : len(P)], self._numerators), times(W[:, : len(Q)], self.b)
+            p, q = (
+                mixed_product(W[:, : len(P)], self._numerators),
+                mixed_product(W[:, : len(Q)], self.b),
+            )
         values = p / q[:, None]
         if not np.isfinite(values.sum() + q.sum()):
             overflowed = ~(np.isfinite(values).all(axis=1) & np.isfinite(q))
@@ -128,12 +134,12 @@ class ArnoldiRatio(RationalModel):
         if len(t) == 0:
             return np.empty((0, self._numerators.shape[1]))
         (P, up), (Q, down) = (basis.evaluate_scaled(t) for basis in self._bases)
-        ratio = times(P, self._numerators) / times(Q, self.b)[:, None]
+        ratio = mixed_product(P, self._numerators) / mixed_product(Q, self.b)[:, None]
         return np.asarray(ratio * np.ldexp(1.0, up - down)[:, None])
 
     def _denominator(self, x: Array) -> Array:
         Q = self.denominator_basis
-        q = times(Q.evaluate(Q.local(x)), self.b)
+        q = mixed_product(Q.evaluate(Q.local(x)), self.b)
         return q.astype(np.result_type(x, self._dtype), copy=False)
 
     @property

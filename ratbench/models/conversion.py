@@ -12,7 +12,7 @@ from .base import RationalModel
 from .partial_fractions import PartialFractions
 from .pole_residue import PoleResidue, expand
 
-_ROUNDING = 1e-14
+_EXACT_CONVERSION = 1e-14
 _FAR = (math.inf, 1e3, 3.0)
 """Beyond so many radii of the samples, a pole may be one at infinity that rounding has moved."""
 
@@ -51,9 +51,9 @@ def to_pole_residue(
     with np.errstate(all="ignore"):
         for candidate in map(_in_plain_powers, _candidates(model, target, proper)):
             tried.append(Conversion(candidate, target.error(candidate)))
-            if tried[-1].error <= _ROUNDING:
+            if tried[-1].error <= _EXACT_CONVERSION:
                 break
-    enough = max(2 * min(each.error for each in tried), _ROUNDING)
+    enough = max(2 * min(each.error for each in tried), _EXACT_CONVERSION)
     return next(each for each in tried if each.error <= enough)
 
 

@@ -6,7 +6,7 @@ from ..core.arrays import Array
 from .base import RationalModel
 
 _NEGLIGIBLE = 1e-13
-_ROUNDING = 1e-14
+_REAL_PART_ROUNDING = 1e-14
 _BOX_POINTS = (1024, 32768)
 
 
@@ -25,7 +25,7 @@ def are_spurious(poles: Array, residues: Array, x: Array, y: Array) -> Array:
 
 def are_unstable(poles: Array) -> Array:
     """Return, for each pole, whether it lies in the right half-plane by more than rounding."""
-    unstable: Array = poles.real > _ROUNDING * np.abs(poles)
+    unstable: Array = poles.real > _REAL_PART_ROUNDING * np.abs(poles)
     return unstable
 
 

@@ -43,6 +43,11 @@ class Recurrence:
     def __len__(self) -> int:
         return len(self.R)
 
+    @staticmethod
+    def stages(exponents: Array) -> tuple[Stage, ...]:
+        """Group the steps of the recurrence into runs that level-3 BLAS can take at once."""
+        return _stages(tuple(map(tuple, exponents.tolist())))
+
     def leading(self, count: int) -> "Recurrence":
         """Return the recurrence of the first `count` polynomials."""
         return Recurrence(self.exponents[:count], self.R[:count, :count], self.center, self.scale)
@@ -79,7 +84,7 @@ class Recurrence:
         first = (self.R != 0).argmax(axis=0)
         return [
             (stage, min(int(first[stage.columns].min()), stage.columns.start - 1))
-            for stage in stages(self.exponents)
+            for stage in self.stages(self.exponents)
         ]
 
     def _start(self, t: Array) -> Array:
@@ -100,11 +105,6 @@ class Recurrence:
         else:
             gemm(-1.0, earlier, above, 1.0, new, overwrite_c=True)
             trsm(1.0, diagonal, new, side=1, overwrite_b=True)
-
-
-def stages(exponents: Array) -> tuple[Stage, ...]:
-    """Group the steps of the recurrence into runs that level-3 BLAS can take at once."""
-    return _stages(tuple(map(tuple, exponents.tolist())))
 
 
 @functools.lru_cache(maxsize=128)
@@ -134,7 +134,7 @@ def real_if_possible(values: Array) -> Array:
     return values.real.copy("K") if np.iscomplexobj(values) and not values.imag.any() else values
 
 
-def times(A: Array, B: Array) -> Array:
+def mixed_product(A: Array, B: Array) -> Array:
     """Return A @ B. Where A is real and B complex, NumPy would make a complex copy of A."""
     if np.iscomplexobj(A) or not np.iscomplexobj(B):
         return np.asarray(A @ B)

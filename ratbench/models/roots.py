@@ -6,7 +6,7 @@ import numpy as np
 import scipy.linalg
 
 from ..core.arrays import Array, norm
-from .recurrence import Recurrence, times
+from .recurrence import Recurrence, mixed_product
 
 _EPSILON = float(np.finfo(float).eps)
 _POLISHING_STEPS = 4
@@ -30,7 +30,9 @@ class Factored:
         (above, up), (below, down) = _product(self.divisors), _product(gaps)
         half, odd = np.divmod(powers + up - down, 2)
         root = np.ldexp(1.0, half)[:, None]
-        return np.asarray(times(W, coefficients) * (above / below * 2**odd)[:, None] * root * root)
+        return np.asarray(
+            mixed_product(W, coefficients) * (above / below * 2**odd)[:, None] * root * root
+        )
 
 
 def factor(recurrence: Recurrence, coefficients: Array) -> Factored:

@@ -7,15 +7,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..core.blas import blas_libraries
 from ..core.errors import InputError, Unavailable
 from ..core.labels import format_label, parse_label, split_list
 from ..core.options import Options
 from ..core.plugins import ProblemBuilder
 from ..core.problem import Problem
-from .formats import format_of
-from .treatment import Treatment, Weighting
+from .formats.detection import format_of
+from .problem_options import ProblemOptions, Weighting
 
-_COMMON = Options.of(Treatment)
+_COMMON = Options.of(ProblemOptions)
 
 
 class Loaded(NamedTuple):
@@ -39,7 +40,7 @@ class ProblemSource:
     label: str
     spec: str
     fetch: Callable[[], tuple[Problem, str]] = field(repr=False)
-    treatment: Treatment = field(default_factory=Treatment)
+    problem_options: ProblemOptions = field(default_factory=ProblemOptions)
     from_suite: bool = False
 
     def build(self, *, choosing_degree: bool = False) -> Loaded:
@@ -55,23 +56,20 @@ class ProblemSource:
         """
         if not self.spec:
             return self._build(choosing_degree)
-        import scipy.linalg  # noqa: F401  (The limit reaches only a BLAS that is loaded.)
-        import threadpoolctl
-
         # The thread count changes rounding, and so the hash by which reuse and merge know the data.
-        with threadpoolctl.threadpool_limits(1, "blas"):
+        with blas_libraries().limit(limits=1):
             return self._build(choosing_degree)
 
     def _build(self, choosing_degree: bool) -> Loaded:
         whole, note = self.fetch()
-        treatment = self.treatment
+        problem_options = self.problem_options
         if note and choosing_degree:
-            treatment = treatment.with_default_holdout(whole)
+            problem_options = problem_options.with_default_holdout(whole)
         if whole.name != self.label:
             whole = replace(whole, name=self.label)
-        problem = treatment.apply(whole)
+        problem = problem_options.apply(whole)
         if note and (held := len(whole.x) - len(problem.x)):
-            note += f"; {held:,} of them held back for testing (holdout={treatment.holdout})"
+            note += f"; {held:,} of them held back for testing (holdout={problem_options.holdout})"
         return Loaded(problem, note)
 
 
@@ -90,8 +88,10 @@ def named_source(builder: ProblemBuilder, given: Mapping[str, Any]) -> ProblemSo
     spec = format_label(builder.name, own | common)
     if isinstance(seed := own.get("seed"), int) and seed >= 0:
         common["seed"] = seed
-    treatment = Treatment(**common)
-    return ProblemSource(treatment.name or spec, spec, partial(_call, builder, own), treatment)
+    problem_options = ProblemOptions(**common)
+    return ProblemSource(
+        problem_options.name or spec, spec, partial(_call, builder, own), problem_options
+    )
 
 
 def file_source(path: str, given: Mapping[str, Any]) -> ProblemSource:
@@ -102,10 +102,10 @@ def file_source(path: str, given: Mapping[str, Any]) -> ProblemSource:
     if str(given.get("weight")).lower() in typing.get_args(Weighting) and "weight" in given:
         options = Options.of(form.options, exclude=["weight"])
     own, common = _bind(path, options, given)
-    treatment = Treatment(**common)
-    label = treatment.name or format_label(Path(path).stem, own | common)
+    problem_options = ProblemOptions(**common)
+    label = problem_options.name or format_label(Path(path).stem, own | common)
     fetch = partial(form.load, Path(path), label, own)
-    return ProblemSource(label, format_label(path, own | common), fetch, treatment)
+    return ProblemSource(label, format_label(path, own | common), fetch, problem_options)
 
 
 def _bind(

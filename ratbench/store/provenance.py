@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
+from ..core.blas import blas_libraries
 
 _PACKAGES = ("numpy", "scipy", "dask", "distributed", "xarray", "h5netcdf")
 
@@ -20,9 +21,6 @@ def describe_environment(libraries: Iterable[str] = (), blas_threads: int = 1) -
         libraries: Further distributions to record, such as those that peers wrap.
         blas_threads: The thread count that the fits are given.
     """
-    import scipy.linalg  # noqa: F401  (SciPy may load a BLAS of its own)
-    import threadpoolctl
-
     versions = {"ratbench": __version__, "python": platform.python_version()}
     for name in (*_PACKAGES, *libraries):
         with contextlib.suppress(importlib.metadata.PackageNotFoundError):
@@ -31,8 +29,7 @@ def describe_environment(libraries: Iterable[str] = (), blas_threads: int = 1) -
         " ".join(
             str(pool[key]) for key in ("internal_api", "version", "architecture") if key in pool
         )
-        for pool in threadpoolctl.threadpool_info()
-        if pool["user_api"] == "blas"
+        for pool in blas_libraries().info()
     }
     return {
         "versions": versions,

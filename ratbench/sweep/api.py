@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ..core.degree import DegreesLike
 from ..core.errors import InputError
 from ..core.problem import Problem
-from .request import make_request
+from .planning.request import make_request
 from .session import run_sweep
 
 if TYPE_CHECKING:

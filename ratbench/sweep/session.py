@@ -12,14 +12,14 @@ from ..core.registry import load_registry
 from ..store.contents import Contents, describe_problem
 from ..store.run import STATUSES, Outcome, Run, RunKey
 from ..store.writing import Store, storable
-from .execution import Execution
+from .client.execution import Execution
+from .description import describe_sweep
 from .interrupts import shielded, stoppable, uninterrupted
-from .plan import Plan, make_plan
+from .planning.plan import Plan, make_plan
+from .planning.request import Request
+from .planning.reuse import make_agenda
 from .progress import say
 from .quantities import counted, format_seconds
-from .record import describe_sweep
-from .request import Request
-from .reuse import make_agenda
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -30,7 +30,7 @@ def plan_sweep(request: Request, tell: Callable[[str], None] = say) -> Plan:
     """Load the plugins, warn of those that are broken, and return the plan."""
     registry = load_registry(request.plugins)
     plan = make_plan(request, registry, tell)
-    # Not before: where a broken plugin is why a name is unknown, that error already says so.
+    # Warn only after planning: the error for an unknown name already lists broken plugins.
     for fault in registry.faults:
         warnings.warn(fault, RatbenchWarning, stacklevel=1)
     return plan

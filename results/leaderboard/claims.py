@@ -18,7 +18,7 @@ SUITES = {
     "multivariate": "Several variables",
     "systems": "Frequency responses",
 }
-ROUNDING = 1e-13
+LEAST_RESIDUAL = 1e-13
 
 
 def members(suite: str, noisy: bool = False) -> list[str]:
@@ -76,8 +76,8 @@ def robust_record(runs: xr.Dataset) -> Iterator[list[str]]:
         residual = ratbench.table(runs, "residual", problems=problems)
         seconds = ratbench.table(runs, "seconds", problems=problems)
         robust = residual["ssk-robust"]
-        near = (robust <= 1.01 * residual.min(axis=1)) | (robust < ROUNDING)
-        worse = (robust > residual["ssk"]) & (robust > ROUNDING)
+        near = (robust <= 1.01 * residual.min(axis=1)) | (robust < LEAST_RESIDUAL)
+        worse = (robust > residual["ssk"]) & (robust > LEAST_RESIDUAL)
         cost = (seconds["ssk-robust"] / seconds["ssk"]).median()
         share = f"{near.sum()} of {len(near)} ({near.mean():.1%})"
         yield [half, share, str(worse.sum()), f"{cost:.1f}×"]
@@ -87,7 +87,7 @@ def robust_misses(runs: xr.Dataset) -> Iterator[str]:
     """Yield each clean case in which another algorithm beats ssk-robust by more than 1 %."""
     residual = ratbench.table(runs, "residual", problems=halves()["All"])
     for (problem, degree), row in residual.iterrows():
-        if row["ssk-robust"] > max(1.01 * row.min(), ROUNDING):
+        if row["ssk-robust"] > max(1.01 * row.min(), LEAST_RESIDUAL):
             loss = row["ssk-robust"] / row.min()
             yield f"`{problem}` at {degree} ({loss:.2f} times `{row.idxmin()}`)"
 

@@ -9,7 +9,7 @@ import xarray as xr
 import ratbench
 
 REPRODUCED, CORRECTED, NOT = "reproduced", "reproduced with a correction", "**not reproduced**"
-ROUNDING = 1e-12
+LEAST_RESIDUAL = 1e-12
 FOUR_DEGREES = [6, 10, 14, 18]
 UNIVARIATE = ["abs", "exp", "tan256", "beam"]
 
@@ -106,7 +106,7 @@ def figure3(runs: xr.Dataset) -> Iterator[Claim]:
     def medians(algorithm: str, variable: str = "residual") -> np.ndarray:
         """Return, for each problem, the median ratio to `ssk` above rounding level."""
         pairs = ((default(runs, p, algorithm), default(runs, p, "ssk")) for p in UNIVARIATE)
-        ratios = ((a[variable] / b[variable]).where(b.residual > ROUNDING) for a, b in pairs)
+        ratios = ((a[variable] / b[variable]).where(b.residual > LEAST_RESIDUAL) for a, b in pairs)
         return np.array([each.median() for each in ratios])
 
     vf, aaa, linearized, refined = map(medians, ("vf", "aaa", "linearized", "ssk-refined"))
@@ -133,7 +133,7 @@ def figure3(runs: xr.Dataset) -> Iterator[Claim]:
         judge(all((each < 1).all() for each in times.values())),
     )
     ssk = xr.concat([default(runs, problem, "ssk") for problem in UNIVARIATE], "problem")
-    doublets = (ssk.spurious_poles > 0).where(ssk.residual > ROUNDING)
+    doublets = (ssk.spurious_poles > 0).where(ssk.residual > LEAST_RESIDUAL)
     yield Claim(
         "S-SK's fits rarely have Froissart doublets.",
         f"{doublets.sum():.0f} of its {doublets.count():d} fits above rounding level have one "

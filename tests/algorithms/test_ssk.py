@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ratbench
-from ratbench_algorithms.kernels.fitting import prepare
+from ratbench_algorithms.kernels.polynomial.samples import prepare
 from ratbench_algorithms.ssk import step
 
 load_problem = functools.cache(ratbench.load_problem)

@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import ratbench
 from ratbench import Degree
-from ratbench_algorithms.kernels.starts import random_start
+from ratbench.toolkit import random_start
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

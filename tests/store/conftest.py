@@ -4,7 +4,7 @@ import pytest
 import ratbench
 from ratbench.store.run import Run
 from ratbench.store.writing import Store
-from ratbench.sweep.scoring import score
+from ratbench.sweep.child.scoring import score
 
 
 @pytest.fixture

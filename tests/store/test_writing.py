@@ -11,7 +11,7 @@ import ratbench
 from ratbench.store.reading import load_errors, load_samples, read_contents, reusable_runs
 from ratbench.store.run import Outcome, Run
 from ratbench.store.writing import Store
-from ratbench.sweep.scoring import score
+from ratbench.sweep.child.scoring import score
 
 
 def test_plain_xarray_opens_a_flat_table(tmp_path, problem, outcome, write):

@@ -11,10 +11,10 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ..cells import TIE, describe_starts, summarise
-from ..metrics import Metric
-from ..ranking import contests
-from ..selection import FAILURES, Results
+from ..analysis.cells import TIE, describe_starts, summarise
+from ..analysis.metrics import Metric
+from ..analysis.ranking import contests
+from ..analysis.selection import FAILURES, Results
 from ..wording import counted
 from .canvas import Canvas, remark
 from .scales import Scale, scale_for

@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.lines import Line2D
 
-from ..metrics import Metric
-from ..selection import Results
+from ..analysis.metrics import Metric
+from ..analysis.selection import Results
 from .style import GREY, Style, plain, settings
 from .ticks import finish_ticks
 
@@ -42,7 +42,7 @@ class Chart(Figure):
 
 
 @dataclass(frozen=True)
-class Options:
+class PlotOptions:
     """What the user chose, beyond the runs. `plot` describes each."""
 
     metric: Metric
@@ -58,7 +58,7 @@ class Canvas:
     """One block of a figure: it hands out panels, and notes the height and legend they need."""
 
     figure: SubFigure
-    options: Options
+    options: PlotOptions
     styles: Mapping[str, Style]
     legend: dict[str, dict[str, Any]]
     height: float = field(default=0.0, init=False)
@@ -130,7 +130,7 @@ def remark(panel: Axes, text: str) -> None:
 def compose(
     draw: Callable[[Canvas, Results], None],
     blocks: Sequence[Results],
-    options: Options,
+    options: PlotOptions,
     styles: Mapping[str, Style],
 ) -> Chart:
     """Draw each block below the one before, and the legend below them all."""
@@ -150,7 +150,7 @@ def compose(
     return chart
 
 
-def _add_legend(chart: Chart, entries: Mapping[str, dict[str, Any]], options: Options) -> float:
+def _add_legend(chart: Chart, entries: Mapping[str, dict[str, Any]], options: PlotOptions) -> float:
     """Put the legend outside the panels, the algorithms first. Return its height."""
     if not entries:
         return 0.0

@@ -8,7 +8,7 @@ from matplotlib.colors import ListedColormap, LogNorm
 
 from ...core.arrays import Array
 from ...core.problem import Problem
-from ..selection import Results
+from ..analysis.selection import Results
 from .canvas import Canvas
 from .domain import Coordinate, coordinates
 from .fits import SavedFit, open_fits

@@ -9,7 +9,7 @@ from ...models.barycentric import Barycentric
 from ...models.base import RationalModel
 from ...store.reading import load_errors, load_model, load_samples
 from ...store.run import RunKey
-from ..selection import RUN, Results
+from ..analysis.selection import RUN, Results
 from .canvas import Canvas
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from ...core.arrays import Array
-from ..cells import summarise
-from ..selection import FAILURES, Results
+from ..analysis.cells import summarise
+from ..analysis.selection import FAILURES, Results
 from .accuracy import metric_scale
 from .canvas import Canvas
 from .scales import scale_for

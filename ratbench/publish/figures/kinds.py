@@ -4,18 +4,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from ...core.errors import InputError
-from ..cells import CELL
-from ..recommendation import choose
-from ..selection import Results
+from ..analysis.cells import CELL
+from ..analysis.recommendation import choose
+from ..analysis.selection import Results
 from .accuracy import draw_profile, draw_residual, draw_time
-from .canvas import Canvas, Options
+from .canvas import Canvas, PlotOptions
 from .errors import draw_error
 from .iterations import draw_history, draw_starts
 from .response import draw_fit
 from .scales import evenly
 from .singularities import draw_denominator, draw_poles
 
-_Split = Callable[[Results, Options, bool], Iterator[Results]]
+_Split = Callable[[Results, PlotOptions, bool], Iterator[Results]]
 """From the runs, the options and whether degrees were named, to the blocks of a figure."""
 
 
@@ -36,7 +36,7 @@ class Kind:
     suits: Callable[[Results], Results] = lambda results: results
 
     def blocks(
-        self, results: Results, options: Options, *, degrees_named: bool = False
+        self, results: Results, options: PlotOptions, *, degrees_named: bool = False
     ) -> list[Results]:
         """Return the runs of each block of the figure."""
         if options.start is not None:
@@ -50,11 +50,11 @@ class Kind:
         return list(self.split(suited, options, degrees_named))
 
 
-def _together(results: Results, _options: Options, _degrees_named: bool) -> Iterator[Results]:
+def _together(results: Results, _options: PlotOptions, _degrees_named: bool) -> Iterator[Results]:
     yield results
 
 
-def _by_problem(results: Results, _options: Options, degrees_named: bool) -> Iterator[Results]:
+def _by_problem(results: Results, _options: PlotOptions, degrees_named: bool) -> Iterator[Results]:
     """Yield each problem, at four of its degrees unless the user named some."""
     for _, own in results.by("problem"):
         degrees = own.labels("degree")
@@ -62,7 +62,7 @@ def _by_problem(results: Results, _options: Options, degrees_named: bool) -> Ite
 
 
 def _by_rows_of_degrees(
-    results: Results, options: Options, degrees_named: bool
+    results: Results, options: PlotOptions, degrees_named: bool
 ) -> Iterator[Results]:
     """Yield each problem in rows of degrees, with the lowest start of each algorithm."""
     first = results.where(~results.runs.duplicated(CELL))
@@ -73,7 +73,7 @@ def _by_rows_of_degrees(
             yield own.where(own.runs["degree"].isin(degrees[start : start + size]))
 
 
-def _by_case(results: Results, _options: Options, degrees_named: bool) -> Iterator[Results]:
+def _by_case(results: Results, _options: PlotOptions, degrees_named: bool) -> Iterator[Results]:
     """Yield each problem at the named degrees or its recommended one, with the best starts."""
     for _, own in results.by("problem"):
         ranked = own.runs.sort_values("weighted_residual", kind="stable")

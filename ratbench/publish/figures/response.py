@@ -11,7 +11,7 @@ from matplotlib.colors import LogNorm, Normalize
 from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.problem import Problem
-from ..selection import Results
+from ..analysis.selection import Results
 from .canvas import Canvas
 from .domain import Coordinate, coordinates, spans_decades
 from .fits import SavedFit, open_fits

@@ -10,7 +10,7 @@ from ...core.arrays import Array
 from ...core.problem import Problem
 from ...models.base import RationalModel
 from ...models.poles import are_spurious, are_unstable
-from ..selection import Results
+from ..analysis.selection import Results
 from .canvas import Canvas
 from .domain import Coordinate, spans_decades, symmetric_log
 from .fits import open_fits

@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ..cells import describe_starts, summarise
-from ..metrics import ROUNDING_LEVEL, Metric, plain_number
-from ..ranking import mostly_shared, rank
-from ..selection import mixed_machines
+from ..analysis.cells import describe_starts, summarise
+from ..analysis.metrics import ROUNDING_LEVEL, Metric, plain_number
+from ..analysis.ranking import mostly_shared, rank
+from ..analysis.selection import mixed_machines
 from ..wording import counted, listing, sentence
 from .notes import notes_by_problem
 from .sheet import Entry, Sheet

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.text import printable
-from ..metrics import plain_number
+from ..analysis.metrics import plain_number
 from ..wording import counted
 from .plain import padded
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import pandas as pd
 
 from ...core.text import printable
-from ..cells import CASE, CELL
+from ..analysis.cells import CASE, CELL
 from .building import NOT_APPLICABLE, NOT_RUN
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -1,0 +1,1 @@
+"""Kernels of the methods that choose support points: the AAA family and `loewner`."""

@@ -1,0 +1,1 @@
+"""Factorizations and products that every family of algorithms may use."""

@@ -1,0 +1,1 @@
+"""Kernels of the methods that fit p/q in polynomial bases: `ssk`, `sk`, `linearized`, `lm`."""

@@ -1,0 +1,133 @@
+"""The samples as the polynomial-basis methods see them, and the way back to a model."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ratbench import ArnoldiRatio, Degree
+from ratbench.toolkit import Array, Recurrence, exponents_of, norm, real_if_possible
+
+from ..samples import fold_samples, value_scale
+from .bases.fibers import Fibers, find_fibers
+from .bases.panels import Panels, find_panels
+
+_SMALLEST_WEIGHT = 1e-280
+"""Relative to the largest. A basis polynomial can be as large as the weight is small."""
+
+
+@dataclass(frozen=True, eq=False)
+class PolynomialSamples:
+    """Distinct, sorted samples scaled to order one, and the terms of the two polynomials.
+
+    Attributes:
+        x: (M,) or (M, d). The points, as models take them.
+        t: (M, d). (x − center) / scale; real if each variable lies on a line along an axis.
+        y: (M, L). The values over `unit`, one column an output.
+        weights: (M,), positive. The residual is ‖weights · (y − r)‖₂.
+        counts: (M,). The square root of the number of points that each one stands for.
+        folded: Whether each sample stands for its conjugate too, so that coefficients are real.
+        scatter: What repeated points add to any function's residual, in quadrature.
+        numerator: (N, d). The exponents of its terms, in the order of its basis.
+        denominator: (K, d). Likewise.
+    """
+
+    x: Array
+    t: Array
+    y: Array
+    weights: Array
+    counts: Array
+    folded: bool
+    scatter: float
+    numerator: Array
+    denominator: Array
+    center: Array
+    scale: Array
+    unit: float
+    output_shape: tuple[int, ...]
+
+    @cached_property
+    def fibers(self) -> Fibers | None:
+        """The lines of a grid that the samples lie on, if using them saves work."""
+        return find_fibers(self.t, np.vstack([self.numerator, self.denominator]).max(axis=0))
+
+    @cached_property
+    def panels(self) -> Panels | None:
+        """The runs of neighbouring samples along a line, if using them saves work."""
+        return find_panels(self.t, self.y, max(len(self.numerator), len(self.denominator)))
+
+    @cached_property
+    def size(self) -> float:
+        """The weighted norm of y, or 1 if that is zero."""
+        return math.hypot(norm(self.weights[:, None] * self.y), self.scatter) or 1.0
+
+    def residual(self, values: Array) -> float:
+        """Return the relative weighted residual of values (M, L); infinite if one is not finite."""
+        with np.errstate(all="ignore"):
+            error = self.y - values
+            error *= self.weights[:, None]
+        absolute = math.hypot(norm(error), self.scatter)
+        return absolute / self.size if absolute < math.inf else math.inf
+
+    def distance(self, values: Array, others: Array) -> float:
+        """Return ‖values − others‖₂ over all distinct points, in the units of the user's y."""
+        with np.errstate(all="ignore"):
+            return self.unit * norm(self.counts[:, None] * (values - others))
+
+    def weight_for(self, denominator: Array) -> Array:
+        """Return the weight `weights` / |q| for values of q, (M,), scaled to at most one."""
+        magnitude = np.abs(denominator)
+        np.maximum(magnitude, _SMALLEST_WEIGHT * magnitude.max(), out=magnitude)
+        weight = self.weights * (magnitude.min() / magnitude)
+        weight /= weight.max()
+        return np.asarray(np.maximum(weight, _SMALLEST_WEIGHT, out=weight))
+
+    def recurrence(self, exponents: Array, R: Array) -> Recurrence:
+        """Return a recurrence in t as one in the user's x."""
+        return Recurrence(exponents, R, self.center, self.scale)
+
+    def model(self, P: Recurrence, a: Array, Q: Recurrence, b: Array) -> ArnoldiRatio:
+        """Return the model with coefficients a, (N, L), and b, in the units of the user's y."""
+        size = norm(b)
+        return ArnoldiRatio(P, (a / size * self.unit).reshape(-1, *self.output_shape), Q, b / size)
+
+    def values(self, model: ArnoldiRatio) -> Array:
+        """Evaluate a model as the harness will, and return the values in the form of `y`."""
+        with np.errstate(all="ignore"):
+            return model(self.x).reshape(self.y.shape) / self.unit
+
+
+def prepare(x: Array, y: Array, degree: Degree, weights: Array | None = None) -> PolynomialSamples:
+    """Merge, fold and scale an algorithm's arguments.
+
+    Terms that the samples cannot tell from lower ones are left out: powers of a variable from its
+    number of distinct values on, and all but the constant if y is constant.
+    """
+    half = fold_samples(x, y, weights, merge=True)
+    whole, x, y = half.whole, half.x, half.y
+    limits = [len(whole.x)] if x.ndim == 1 else [len(np.unique(column)) for column in x.T]
+    if (whole.y == whole.y[0]).all():
+        limits = [1] * len(limits)
+    center, scale = np.atleast_1d(half.center, half.scale)
+    unit = value_scale(whole.y)
+    heaviest = 1.0 if whole.weights is None else whole.weights.max()
+    t = (x.reshape(len(x), -1) - center) / scale
+    if not half.folded and np.iscomplexobj(t):
+        turn = np.where(t.real.any(axis=0), 1, 1j)
+        t, scale = real_if_possible(t / turn), scale * turn
+    return PolynomialSamples(
+        x=x,
+        t=np.asfortranarray(t),
+        y=np.asfortranarray(y.reshape(len(y), -1) / unit),
+        weights=np.maximum(half.weights / heaviest, _SMALLEST_WEIGHT),
+        counts=half.counts,
+        folded=half.folded,
+        scatter=whole.scatter / unit / heaviest,
+        numerator=exponents_of(degree.numerator, limits),
+        denominator=exponents_of(degree.denominator, limits),
+        center=center,
+        scale=scale,
+        unit=unit,
+        output_shape=y.shape[1:],
+    )

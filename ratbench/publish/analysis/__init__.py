@@ -1,0 +1,1 @@
+"""Selecting, ranking, recommending and comparing stored runs. Nothing here draws or writes."""

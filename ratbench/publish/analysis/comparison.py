@@ -1,0 +1,196 @@
+"""What got better or worse between two sets of results."""
+
+import warnings
+from dataclasses import dataclass, fields
+
+import numpy as np
+import pandas as pd
+
+from ...core.degree import DegreesLike
+from ...core.errors import InputError, RatbenchWarning
+from ...core.text import printable
+from ..wording import counted, listing
+from .cells import CELL
+from .metrics import choose_metric
+from .selection import FAILURES, RUN, Names, Source, filtered, select
+
+CHANGES = {
+    "newly failed": True,
+    "newly skipped": True,
+    "missing": True,
+    "less accurate": True,
+    "slower": True,
+    "fixed": False,
+    "more accurate": False,
+    "faster": False,
+    "added": False,
+}
+"""Each kind of change, and whether it is a regression."""
+
+_COLUMNS = [*RUN, "change", "regression", "old", "new", "message"]
+
+
+@dataclass(frozen=True)
+class _Thresholds:
+    accuracy: float
+    rounding: float
+    slowdown: float
+    noise: float
+
+    def __post_init__(self) -> None:
+        for field in fields(self):
+            least, value = int(field.name in ("accuracy", "slowdown")), getattr(self, field.name)
+            if not value >= least:
+                kind = "is a factor, and " * least
+                raise InputError(f"{field.name} {kind}must be at least {least}, not {value}")
+
+
+def compare(
+    old: Source,
+    new: Source,
+    *,
+    problems: Names = None,
+    algorithms: Names = None,
+    degrees: DegreesLike | None = None,
+    metric: str = "weighted_residual",
+    accuracy: float = 1.1,
+    rounding: float = 1e-12,
+    slowdown: float = 1.5,
+    noise: float = 0.05,
+) -> pd.DataFrame:
+    """Return one row for each change, the regressions first. `attrs["compared"]` counts the runs.
+
+    The columns are those that identify a run, `change`, `regression`, the `old` and the `new`
+    value, and a `message`. Fits too short to time one by one are also compared in total for each
+    problem and algorithm, under the degree "all".
+
+    Args:
+        old: A results folder, or what `run` or `load` returned.
+        new: Likewise.
+        problems: Labels to keep. `*` matches anything; `!` first leaves out.
+        algorithms: Likewise.
+        degrees: Degrees to keep, such as "2:20:2".
+        metric: The relative residual that measures accuracy.
+        accuracy: A residual has changed if it did so by more than this factor,
+        rounding: and by more than this amount.
+        slowdown: A time has changed if wall and CPU time both did so by more than this factor,
+        noise: and by more than these seconds. Times from different processors are not compared.
+    """
+    limits = _Thresholds(accuracy, rounding, slowdown, noise)
+    pairs = _paired(old, new, problems, algorithms, degrees)
+    if choose_metric(metric, pairs).kind != "relative":
+        raise InputError(f"accuracy is compared by a relative residual, and {metric} is none")
+    both = pairs[(pairs["status_old"] == "ok") & (pairs["status_new"] == "ok")]
+    _warn_of_other_data(both)
+    timed = _on_like_machines(both)
+    single = _time_changes(timed, limits)
+    found = [
+        _status_changes(pairs, metric),
+        _accuracy_changes(both, metric, limits),
+        single,
+        _time_changes(_totals(timed.drop(single.index)), limits),
+    ]
+    changes = pd.concat([each[_COLUMNS] for each in found], ignore_index=True)
+    order = changes["change"].map(list(CHANGES).index).argsort(kind="stable")
+    changes = changes.iloc[order].reset_index(drop=True)
+    changes.attrs["compared"] = len(pairs.dropna(subset=["status_old", "status_new"]))
+    return changes
+
+
+def _paired(
+    old: Source, new: Source, problems: Names, algorithms: Names, degrees: DegreesLike | None
+) -> pd.DataFrame:
+    """Join the runs. What the filters name need be in one of the two only."""
+    before, after = (_as_texts(select(each).runs) for each in (old, new))
+    pairs = before.merge(after, how="outer", on=RUN, suffixes=("_old", "_new"))
+    return _as_texts(filtered(pairs, problems, algorithms, degrees))
+
+
+def _as_texts(runs: pd.DataFrame) -> pd.DataFrame:
+    texts: pd.DataFrame = runs.astype(dict.fromkeys(CELL, str))
+    return texts
+
+
+def _changes(pairs: pd.DataFrame, column: str, masks: "dict[str, pd.Series[bool]]") -> pd.DataFrame:
+    """Return the pairs that a mask picks, each named by the first one that does."""
+    change = np.select(list(masks.values()), list(masks), "")
+    changes: pd.DataFrame = pairs[RUN].assign(
+        change=change,
+        regression=np.isin(change, [name for name, worse in CHANGES.items() if worse]),
+        old=pairs[f"{column}_old"],
+        new=pairs[f"{column}_new"],
+        message="",
+    )
+    return changes[changes["change"] != ""]
+
+
+def _status_changes(pairs: pd.DataFrame, metric: str) -> pd.DataFrame:
+    old, new = pairs["status_old"], pairs["status_new"]
+    failed = new.isin(FAILURES)
+    masks = {
+        "newly failed": failed & ~old.isin(FAILURES),
+        "newly skipped": (old == "ok") & (new == "skipped"),
+        "missing": new.isna() & (old != "skipped"),
+        "added": old.isna() & (new == "ok"),
+        "fixed": (old != "ok") & (new == "ok"),
+    }
+    changes = _changes(pairs, metric, masks)
+    why = (new + ": " + pairs["message_new"]).where(new != "ok").fillna("")
+    return changes.assign(message=why[changes.index])
+
+
+def _accuracy_changes(pairs: pd.DataFrame, metric: str, limits: _Thresholds) -> pd.DataFrame:
+    old, new = pairs[f"{metric}_old"], pairs[f"{metric}_new"]
+    masks = {
+        "less accurate": _exceeds(new, old, limits.accuracy, limits.rounding),
+        "more accurate": _exceeds(old, new, limits.accuracy, limits.rounding),
+    }
+    return _changes(pairs, metric, masks)
+
+
+def _time_changes(pairs: pd.DataFrame, limits: _Thresholds) -> pd.DataFrame:
+    def longer(one: str, other: str) -> "pd.Series[bool]":
+        wall, cpu = (
+            _exceeds(
+                pairs[f"{clock}_{one}"], pairs[f"{clock}_{other}"], limits.slowdown, limits.noise
+            )
+            for clock in ("seconds", "cpu_seconds")
+        )
+        return wall & cpu
+
+    return _changes(
+        pairs, "seconds", {"slower": longer("new", "old"), "faster": longer("old", "new")}
+    )
+
+
+def _exceeds(
+    one: "pd.Series[float]", other: "pd.Series[float]", factor: float, amount: float
+) -> "pd.Series[bool]":
+    return (one > factor * other) & (one > other + amount)
+
+
+def _totals(pairs: pd.DataFrame) -> pd.DataFrame:
+    clocks = [f"{clock}_{side}" for clock in ("seconds", "cpu_seconds") for side in ("old", "new")]
+    totals = pairs.groupby(["problem", "algorithm"])[clocks].sum().reset_index()
+    return totals.assign(degree="all", start=0)
+
+
+def _on_like_machines(pairs: pd.DataFrame) -> pd.DataFrame:
+    alike = pairs["cpu_old"] == pairs["cpu_new"]
+    if not alike.all():
+        unlike = counted((~alike).sum(), "run")
+        message = f"the times of {unlike} come from different processors, and are not compared"
+        warnings.warn(message, RatbenchWarning, stacklevel=3)
+    return pairs[alike]
+
+
+def _warn_of_other_data(pairs: pd.DataFrame) -> None:
+    """Compare all the same: samples computed on another machine differ in their last bits."""
+    for what, differs in (
+        ("samples", pairs["data_hash_old"] != pairs["data_hash_new"]),
+        ("random starts", (pairs["seed_old"] != pairs["seed_new"]) & (pairs["start"] > 0)),
+    ):
+        if differs.any():
+            names = printable(listing(list(pairs.loc[differs, "problem"].unique())))
+            message = f"the two sides have different {what} for {names}, which may explain a change"
+            warnings.warn(message, RatbenchWarning, stacklevel=3)

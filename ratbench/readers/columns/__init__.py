@@ -1,0 +1,1 @@
+"""Which column of a table is what: x, y, a part of a complex number, or a weight."""

@@ -1,0 +1,1 @@
+"""The process that fits and scores, and the guard process that enforces its limits."""

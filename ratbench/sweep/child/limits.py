@@ -1,0 +1,53 @@
+"""The limits in force, in memory that a child shares with its guard."""
+
+import enum
+import math
+import mmap
+import struct
+import time
+from typing import NamedTuple
+
+_LAYOUT = struct.Struct("qqdd")
+
+
+class Phase(enum.IntEnum):
+    """What a child is doing."""
+
+    WAITING = 0
+    LOADING = 1
+    FITTING = 2
+    SCORING = 3
+
+
+class Reading(NamedTuple):
+    """A child's state.
+
+    Attributes:
+        runs: How many runs it has begun.
+        phase: A `Phase`.
+        deadline: The `time.monotonic()` at which it is to be killed.
+        ceiling: The resident bytes above which it is to be killed.
+    """
+
+    runs: int = 0
+    phase: int = Phase.WAITING
+    deadline: float = math.inf
+    ceiling: float = math.inf
+
+
+class SharedLimits:
+    """A `Reading` that both sides of a fork see. Writing it costs no system call."""
+
+    def __init__(self) -> None:
+        self._memory = mmap.mmap(-1, _LAYOUT.size)
+        _LAYOUT.pack_into(self._memory, 0, *Reading())
+
+    def read(self) -> Reading:
+        """Return the current state."""
+        return Reading(*_LAYOUT.unpack_from(self._memory))
+
+    def enter(self, phase: Phase, seconds: float = math.inf, ceiling: float = math.inf) -> None:
+        """Begin a phase that may last `seconds`. Loading begins a new run."""
+        runs = self.read().runs + (phase is Phase.LOADING)
+        # pack_into would zero the record first, which the guard could take for a passed deadline.
+        self._memory[:] = _LAYOUT.pack(runs, phase, time.monotonic() + seconds, ceiling)

@@ -1,0 +1,1 @@
+"""Hashing users' code, and shipping it to children that cannot see its files."""

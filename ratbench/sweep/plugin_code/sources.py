@@ -1,0 +1,114 @@
+"""Finding, without running anything, the source files that a piece of code imports."""
+
+import ast
+import contextlib
+import functools
+import importlib.machinery
+import importlib.util
+import os
+import re
+import site
+import sys
+import sysconfig
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ...core.plugins import PluginFile
+from ...core.registry import installed_packages
+
+HARNESS = __name__.partition(".")[0]
+DIRECT_FIT = f"{HARNESS}.fit"
+"""Stands among the imports of code that calls other algorithms by name."""
+
+
+class Source(NamedTuple):
+    """A module's text. `folders` is where a package's modules lie, and None for a plain module."""
+
+    path: str
+    text: str
+    folders: tuple[str, ...] | None
+
+
+def find_source(module: str) -> Source | None:
+    """Return the source of ratbench's, a plugin package's or the user's own module, else None."""
+    top = module.partition(".")[0]
+    spec = None if top in (*sys.stdlib_module_names, "__main__") else _find_spec(module)
+    if spec is None:
+        return None
+    locations = spec.submodule_search_locations
+    folders = None if locations is None else tuple(locations)
+    path = spec.origin or next(iter(folders or ()), "")
+    if not is_installed(module) and os.path.realpath(path).startswith(_library_folders()):
+        return None
+    if spec.origin is None:
+        return Source(path, "", folders or ())
+    if not (path.endswith(".py") and os.path.isfile(path)):
+        return None
+    return Source(path, PluginFile.read(path).text, folders)
+
+
+def is_installed(module: str) -> bool:
+    """Return whether a module is part of ratbench or of a plugin package, as workers have it."""
+    return module.partition(".")[0] in (HARNESS, *installed_packages())
+
+
+def imports_of(module: str, source: Source) -> set[str]:
+    """Return the module's package and all that it imports; `from a import b` gives a and a.b."""
+    parent = module.rpartition(".")[0]
+    return {parent, *_imports(source.text, parent if source.folders is None else module)} - {""}
+
+
+def follow(modules: Iterable[str], cache: dict[str, Source | None]) -> set[str]:
+    """Return `modules` and all that they import, in turn. `cache` gets their sources."""
+    found: set[str] = set()
+    waiting = set(modules)
+    while waiting:
+        module = waiting.pop()
+        found.add(module)
+        if module not in cache:
+            # `ratbench/__init__.py` imports lazily, so following it would add unused modules.
+            cache[module] = None if module == HARNESS else find_source(module)
+        if source := cache[module]:
+            waiting |= imports_of(module, source) - found
+    return found
+
+
+@functools.lru_cache(maxsize=1024)
+def _imports(text: str, package: str) -> frozenset[str]:
+    names = {DIRECT_FIT} if re.search(rf"\b{HARNESS}\.fit\(", text) else set()
+    with contextlib.suppress(SyntaxError):  # It will fail again when a run imports it, as a row.
+        for node in _statements(ast.parse(text)):
+            if isinstance(node, ast.Import):
+                names.update(alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                with contextlib.suppress(ImportError):
+                    relative = "." * node.level + (node.module or "")
+                    base = importlib.util.resolve_name(relative, package)
+                    names.update([base, *(f"{base}.{alias.name}" for alias in node.names)])
+    return frozenset(names)
+
+
+def _statements(node: ast.AST) -> Iterator[ast.AST]:
+    """Walk like `ast.walk`, but not into expressions, which are most nodes and hold no import."""
+    for field in ("body", "orelse", "handlers", "finalbody", "cases"):
+        for child in getattr(node, field, ()):
+            yield child
+            yield from _statements(child)
+
+
+def _find_spec(module: str) -> importlib.machinery.ModuleSpec | None:
+    """Find a module without importing its parents, as `importlib.util.find_spec` would."""
+    if module in sys.modules:
+        return getattr(sys.modules[module], "__spec__", None)
+    parent, _, name = module.rpartition(".")
+    if not parent:
+        return importlib.util.find_spec(module)
+    above = _find_spec(parent)
+    folders = above and above.submodule_search_locations
+    return importlib.machinery.PathFinder.find_spec(name, list(folders)) if folders else None
+
+
+@functools.cache
+def _library_folders() -> tuple[str, ...]:
+    folders = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
+    return tuple(os.path.realpath(folder) + os.sep for folder in folders)

@@ -1,0 +1,95 @@
+"""What passes between the client, a slot and its child."""
+
+import math
+import pickle
+import socket
+import struct
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..core.degree import Degree
+from ..store.run import Outcome, Run
+
+BATCH_SECONDS = 1.0
+"""A child begins no run of a batch after this long, so that no finished run waits for long."""
+
+LENGTH = struct.Struct("Q")
+"""What precedes each message on a child's socket."""
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What is the same for every run of a sweep.
+
+    Attributes:
+        seed: The seed of the random starts.
+        timeout: The seconds that an algorithm's call may take.
+        memory: The resident bytes that it may add to its process.
+        threads: The BLAS threads of each child.
+    """
+
+    seed: int = 0
+    timeout: float = math.inf
+    memory: float = math.inf
+    threads: int = 1
+
+
+class Job(NamedTuple):
+    """One run that is yet to be made on some problem."""
+
+    algorithm: str
+    degree: Degree
+    start: int
+    code_hash: str
+
+
+class Batch(NamedTuple):
+    """A batch of jobs on one problem."""
+
+    terms: Terms
+    problem: str
+    data_hash: str
+    jobs: list[Job]
+
+    def row(self, job: Job, status: str, message: str = "", **fields: Any) -> Run:
+        """Return the job's row, with its identity and the terms under which it ran."""
+        terms = self.terms
+        return Run(
+            self.problem,
+            job.algorithm,
+            str(job.degree),
+            job.start,
+            status,
+            message,
+            seed=terms.seed,
+            data_hash=self.data_hash,
+            code_hash=job.code_hash,
+            timeout=terms.timeout if terms.timeout < math.inf else math.nan,
+            memory_limit=terms.memory if terms.memory < math.inf else math.nan,
+            **fields,
+        )
+
+
+class Finished(NamedTuple):
+    """A job's outcome, and the seconds for which it held its slot, scoring included."""
+
+    outcome: Outcome
+    cost: float
+
+
+def send(channel: socket.socket, message: object) -> None:
+    """Write one message to a child's socket."""
+    data = pickle.dumps(message, protocol=5)
+    channel.sendall(LENGTH.pack(len(data)) + data)
+
+
+def take_messages(received: bytearray) -> list[Any]:
+    """Remove the whole messages from the front of `received`, and return them."""
+    messages = []
+    while len(received) >= LENGTH.size:
+        end = LENGTH.size + LENGTH.unpack_from(received)[0]
+        if len(received) < end:
+            break
+        messages.append(pickle.loads(received[LENGTH.size : end]))
+        del received[:end]
+    return messages

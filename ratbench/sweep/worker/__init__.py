@@ -1,0 +1,1 @@
+"""What runs on a Dask worker: it hands each batch to a child, and replaces a dead child."""

@@ -1,0 +1,54 @@
+"""What an algorithm or a problem may import beside `ratbench` itself.
+
+The built-in algorithms and problems import nothing else from the harness, so a plugin can do all
+that they do. Every name here keeps working in later releases. `docs/toolkit.md` has examples.
+"""
+
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+from .core.arrays import Array, norm
+from .core.errors import InputError, Unavailable
+from .core.options import Bounds
+from .core.plugins import import_modules
+from .models.partial_fractions import PartialFractions
+from .models.poles import are_spurious, are_unstable, changes_sign
+from .models.polynomial_basis import exponents_of, polynomial_basis
+from .models.random_start import random_start
+from .models.recurrence import Recurrence, mixed_product, real_if_possible
+from .models.scaling import point_frame
+from .readers.conjugates import mirror
+
+__all__ = [
+    "Array",
+    "Bounds",
+    "InputError",
+    "PartialFractions",
+    "Recurrence",
+    "Unavailable",
+    "are_spurious",
+    "are_unstable",
+    "changes_sign",
+    "exponents_of",
+    "import_modules",
+    "mirror",
+    "mixed_product",
+    "norm",
+    "point_frame",
+    "polynomial_basis",
+    "random_start",
+    "real_if_possible",
+    "system_response",
+]
+
+
+def system_response(path: str | os.PathLike[str]) -> Callable[[Array], Array]:
+    """Return s ↦ C (sE − A)⁻¹ B + D for the matrices in a `.mat` or `.npz` file.
+
+    The function takes points (M,), and returns (M,) or (M, outputs, inputs).
+    """
+    from .readers.formats.archives import load_arrays
+    from .readers.formats.state_space import as_system
+
+    return as_system(Path(path), load_arrays(Path(path))).response

@@ -10,7 +10,7 @@ from .degree import DegreeLike, as_degree
 from .errors import InputError, Unsupported
 from .fit import Fit
 from .plugins import callers_plugins
-from .problem import Problem
+from .problem import PARAMETERS, Problem
 from .registry import load_registry
 
 
@@ -22,6 +22,8 @@ def fit(
     *,
     weights: ArrayLike | None = None,
     frequency_response: bool = False,
+    parameter: Any = None,
+    reference: Any = None,
     rng: np.random.Generator | int | None = None,
     **options: Any,
 ) -> Fit:
@@ -35,14 +37,30 @@ def fit(
         degree: 10, "19/18", "8x8" or a `Degree`.
         weights: (M,). The algorithm then minimises ‖weights · (y − r(x))‖₂.
         frequency_response: Whether x is the Laplace variable of a real, stable system.
+        parameter: "S", "Y", "Z", "G" or "H", if y holds that kind of network parameter.
+        reference: The ports' reference impedances in ohms.
         rng: A generator or a seed for a random start; None for the algorithm's default start.
         **options: The algorithm's options.
 
     Raises:
         ValueError: For bad input; `Unsupported` for a case that the algorithm does not cover.
     """
-    variant = load_registry(loaded=callers_plugins()).variant(algorithm, **options)
-    problem = Problem("data", x, y, weights=weights, frequency_response=frequency_response)
+    registry = load_registry(loaded=callers_plugins())
+    network = {"parameter": parameter, "reference": reference}
+    network = {key: value for key, value in network.items() if value is not None}
+    if network:
+        # A plugin written for release 0.1.0 may have options of these names.
+        declared = registry.algorithm(algorithm)
+        describes_network = str(parameter).upper() in PARAMETERS
+        for key in network.keys() & declared.options.defaults.keys():
+            if not (describes_network and key in declared.takes):
+                options[key] = network.pop(key)
+        if declared.options.open_ended and not describes_network:
+            options, network = options | network, {}
+    variant = registry.variant(algorithm, **options)
+    problem = Problem(
+        "data", x, y, weights=weights, frequency_response=frequency_response, **network
+    )
     degree = as_degree(degree)
     if reason := variant.why_unsuited(problem, degree):
         raise Unsupported(reason)

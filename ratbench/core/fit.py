@@ -34,6 +34,8 @@ class Fit:
         condition: The condition number of the solve that gave the model.
         converged: Whether the algorithm met its stopping test; None if it has none.
         history: One `Step` for each iteration.
+        lower_bound: A proof's figure: no function of the degree asked for has a smaller maximum
+            error on these samples. With weights, it bounds the largest weight · |error|.
     """
 
     model: Any
@@ -41,6 +43,7 @@ class Fit:
     condition: float = nan
     converged: bool | None = None
     history: Sequence[Step] = ()
+    lower_bound: float = nan
 
     def __post_init__(self) -> None:
         if not callable(self.model):

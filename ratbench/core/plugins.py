@@ -23,6 +23,10 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 FILLED_IN = ("weights", "frequency_response", "rng")
 """The keywords of an algorithm that the harness fills in. All its others are options."""
 
+NETWORK_KEYWORDS = ("parameter", "reference")
+"""The harness fills these in for a network, if their default is None. Release 0.1.0 let them be
+options, so they still are, and a value that the user gives wins."""
+
 
 @dataclass(frozen=True)
 class Algorithm:
@@ -43,8 +47,10 @@ class Algorithm:
 
     @cached_property
     def takes(self) -> frozenset[str]:
-        """Which of `FILLED_IN` it has."""
-        return frozenset(FILLED_IN).intersection(inspect.signature(self.function).parameters)
+        """Which keywords it has that the harness fills in."""
+        own = inspect.signature(self.function).parameters
+        network = [key for key in NETWORK_KEYWORDS if key in own and own[key].default is None]
+        return frozenset(FILLED_IN).intersection(own).union(network)
 
     @cached_property
     def libraries(self) -> Mapping[str, str | None]:

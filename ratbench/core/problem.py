@@ -5,6 +5,7 @@ import math
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +13,8 @@ from numpy.typing import ArrayLike
 from .arrays import Array, as_numbers, read_only
 from .degree import Degree, DegreesLike, parse_degrees
 from .errors import InputError, RatbenchWarning
+
+PARAMETERS = ("S", "Y", "Z", "G", "H")
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -30,7 +33,11 @@ class Problem:
         test_y: The values there.
         frequency_response: Whether x is the Laplace variable s of a real, stable system.
         degrees: The degrees to run when a sweep names none, such as "2:20:2".
-        reference: What to cite for the problem.
+        parameter: "S", "Y", "Z", "G" or "H", if y holds that kind of network parameter. It
+            implies `frequency_response`.
+        reference: Numbers are the ports' reference impedances in ohms: one for all, or one for
+            each port. A text is what to cite for the problem.
+        citation: What to cite, for a problem whose `reference` holds impedances.
     """
 
     name: str
@@ -41,7 +48,9 @@ class Problem:
     test_y: Array | None
     frequency_response: bool
     degrees: tuple[Degree, ...] | None
-    reference: str
+    parameter: str | None
+    reference: str | Array
+    citation: str
 
     def __init__(
         self,
@@ -54,7 +63,9 @@ class Problem:
         test_y: ArrayLike | None = None,
         frequency_response: bool = False,
         degrees: DegreesLike | None = None,
-        reference: str = "",
+        parameter: str | None = None,
+        reference: str | ArrayLike | None = "",
+        citation: str = "",
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"a problem's name is a text that is not empty, not {name!r}")
@@ -68,6 +79,9 @@ class Problem:
                 )
         elif test_x is not None or test_y is not None:
             raise InputError(f"{name}: give both test_x and test_y, or neither")
+        if parameter is not None and str(parameter).upper() not in PARAMETERS:
+            raise InputError(f"{name}: parameter is one of S, Y, Z, G and H, not {parameter!r}")
+        cited = isinstance(reference, str | None)
         vars(self).update(
             name=name,
             x=x,
@@ -75,9 +89,11 @@ class Problem:
             weights=weights,
             test_x=test_x,
             test_y=test_y,
-            frequency_response=bool(frequency_response),
+            frequency_response=bool(frequency_response) or parameter is not None,
             degrees=None if degrees is None else parse_degrees(degrees),
-            reference=str(reference),
+            parameter=None if parameter is None else parameter.upper(),
+            reference=reference or "" if cited else _impedances(name, reference, y),
+            citation=str(reference or citation) if cited else citation,
         )
 
     def __repr__(self) -> str:
@@ -93,6 +109,11 @@ class Problem:
         """The number of values at each point."""
         return math.prod(self.y.shape[1:])
 
+    @property
+    def impedances(self) -> Array | None:
+        """The reference impedance of each port, or None if they were not given."""
+        return None if isinstance(self.reference, str) else self.reference
+
     @cached_property
     def distinct(self) -> int:
         """The number of different points that have a positive weight."""
@@ -103,12 +124,27 @@ class Problem:
 
     @cached_property
     def data_hash(self) -> str:
-        """A digest of all that affects a run: everything but the name, degrees and reference."""
+        """A digest of all that affects a run: everything but the name, degrees and citation."""
         digest = hashlib.sha256(str(self.frequency_response).encode())
         for array in (self.x, self.y, self.weights, self.test_x, self.test_y):
             digest.update(b"-" if array is None else f"{array.dtype.str}{array.shape}".encode())
             digest.update(b"" if array is None else array.data)
+        if self.parameter is not None or self.impedances is not None:
+            ohms = None if self.impedances is None else self.impedances.tolist()
+            digest.update(f"{self.parameter}{ohms}".encode())
         return digest.hexdigest()[:16]
+
+
+def _impedances(name: str, reference: Any, y: Array) -> Array:
+    """Return one impedance for each port. Where y is not square, as many as were given."""
+    ohms = np.atleast_1d(as_numbers(reference, f"{name}: reference"))
+    if ohms.ndim > 1 or not ohms.size or not (np.isfinite(ohms) & (ohms.real > 0)).all():
+        raise InputError(f"{name}: reference must be positive impedances, one for each port")
+    if y.ndim == 3 and y.shape[1] == y.shape[2]:
+        if len(ohms) not in (1, y.shape[1]):
+            raise InputError(f"{name}: reference has {len(ohms)} entries for {y.shape[1]} ports")
+        ohms = np.broadcast_to(ohms, y.shape[1])
+    return read_only(ohms if ohms.imag.any() else ohms.real)
 
 
 def _samples(

@@ -29,17 +29,22 @@ class Registry:
     suites: Mapping[str, Suite]
     faults: tuple[str, ...]
 
-    def variant(self, algorithm: str | Callable[..., Any], **options: Any) -> Variant:
-        """Return the algorithm that a label or a function stands for, with its options checked."""
+    def algorithm(self, algorithm: str | Callable[..., Any]) -> Algorithm:
+        """Return the algorithm that a label or a function stands for."""
         if callable(algorithm):
-            found = _describe(algorithm)
-        elif isinstance(algorithm, str):
-            name, in_brackets = parse_label(algorithm)
-            if name not in self.algorithms:
-                raise unknown_name("algorithm", name, self.algorithms, self.fault_hint)
-            found, options = self.algorithms[name], in_brackets | options
-        else:
+            return _describe(algorithm)
+        if not isinstance(algorithm, str):
             raise InputError(f"an algorithm is a name or a function, not {algorithm!r}")
+        name = parse_label(algorithm)[0]
+        if name not in self.algorithms:
+            raise unknown_name("algorithm", name, self.algorithms, self.fault_hint)
+        return self.algorithms[name]
+
+    def variant(self, algorithm: str | Callable[..., Any], **options: Any) -> Variant:
+        """Return that algorithm with its options, in brackets or given here, checked."""
+        found = self.algorithm(algorithm)
+        if isinstance(algorithm, str):
+            options = parse_label(algorithm)[1] | options
         return Variant(found, found.options.bind(found.name, options))
 
     @property

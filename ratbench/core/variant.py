@@ -46,9 +46,11 @@ class Variant:
             "weights": problem.weights,
             "frequency_response": problem.frequency_response,
             "rng": rng,
+            "parameter": problem.parameter,
+            "reference": problem.impedances,
         }
         filled = {key: offered[key] for key in self.algorithm.takes}
         # Unlike the array that owns the data, a view cannot be made writeable again.
         x, y = problem.x.view(), problem.y.view()
-        result = self.algorithm.function(x, y, degree, **filled, **self.options)
+        result = self.algorithm.function(x, y, degree, **(filled | dict(self.options)))
         return result if isinstance(result, Fit) else Fit(result)

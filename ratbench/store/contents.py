@@ -24,11 +24,14 @@ class Contents:
 
 def describe_problem(problem: Problem) -> dict[str, Any]:
     """Return what the dataset keeps of a problem, none of it a sample."""
+    ohms = problem.impedances
     return {
         "data_hash": problem.data_hash,
         "variables": problem.variables,
         "samples": len(problem.x),
         "output_shape": list(problem.y.shape[1:]),
         "frequency_response": problem.frequency_response,
-        "reference": problem.reference,
+        "reference": problem.citation,
+        "parameter": problem.parameter,
+        "impedances": None if ohms is None else [[z.real, z.imag] for z in ohms.tolist()],
     }

@@ -41,13 +41,16 @@ def copy_samples(source: Path, target: Path, data_hash: str) -> None:
 def read_samples(folder: Path, label: str, description: Mapping[str, Any]) -> Problem:
     """Rebuild the problem that `description` stands for."""
     path = samples_path(folder, description["data_hash"])
+    ohms = description.get("impedances")
     try:
         with np.load(path, allow_pickle=False) as file:
             arrays = {name: file[name] for name in _ARRAYS if name in file}
         return Problem(
             label,
             frequency_response=description["frequency_response"],
-            reference=description["reference"],
+            parameter=description.get("parameter"),
+            reference=[complex(*z) for z in ohms] if ohms else description["reference"],
+            citation=description["reference"],
             **arrays,
         )
     except (OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile):

@@ -34,7 +34,7 @@ def problem(name, public_data):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_has_a_citation_degrees_and_unseen_test_points(problem):
-    assert any(word.rstrip(",").isdigit() for word in problem.reference.split())
+    assert any(word.rstrip(",").isdigit() for word in problem.citation.split())
     assert problem.degrees
     assert not any(why_not_determined(problem, degree) for degree in problem.degrees)
     for seen, unseen in zip(*map(np.atleast_2d, (problem.x.T, problem.test_x.T)), strict=True):

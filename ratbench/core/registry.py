@@ -4,21 +4,34 @@ import functools
 import importlib.metadata
 import os
 import traceback
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .errors import InputError, unknown_name
+from .errors import InputError, RatbenchWarning, unknown_name
 from .labels import parse_label
 from .plugins import Algorithm, Plugin, PluginFile, ProblemBuilder, Suite, declared, module_of
 from .variant import Variant
 
 ENTRY_POINTS = "ratbench.plugins"
 
+_RESERVED = {
+    "algorithm": """aaa aaa-lawson baryrat-aaa linearized lm loewner paaa pymor-paaa scipy-aaa sk
+        skrf-vf ssk ssk-refined ssk-robust vf""",
+    "problem": """abs abs-minimax absxy beam bessel building cdplayer exp exp-minimax exp4d expxy
+        gamma gustavsen log logxy multivariate paper penzl1 penzl2 quick rat4d ratxy ridges sign
+        spiral systems tan tan16 tan256 tan4 tan64 tanhxy univariate""",
+}
+"""The built-in names of release 0.1.0, which no plugin has ever had. This list never grows: any
+later built-in gives way to a plugin of its name, since that plugin may be the older of the two."""
+
 
 @dataclass(frozen=True)
 class Registry:
     """The plugins that one command can use.
+
+    A built-in problem and a built-in suite may share a name. The bare name is then the suite.
 
     Attributes:
         faults: One sentence for each plugin that is broken, or whose name was taken.
@@ -59,13 +72,15 @@ def load_registry(
     """Collect all plugins. A broken one is listed in `faults`, and stops nothing else.
 
     The first to claim a name keeps it, so that a label in the results never changes its meaning
-    because of a plugin. Within this process the newest definition counts, as a notebook needs.
+    because of a plugin. For the same reason, a built-in that is newer than release 0.1.0 gives way
+    to any plugin, with a warning. Within this process the newest definition counts, as a notebook
+    needs.
 
     Args:
         plugin_files: Files to run for their declarations.
         loaded: The declarations of a plugin file that has already run.
     """
-    packages, broken = _load_entry_points()
+    packages, _, broken = _load_entry_points()
     faults = list(broken)
     from_files = [(module_of(plugin), plugin) for plugin in loaded]
     for path in {os.path.realpath(each): os.fspath(each) for each in plugin_files}.values():
@@ -84,15 +99,7 @@ def load_registry(
             local[kind, name] = (module, plugin)
     installed.sort(key=lambda claim: packages.index(claim[0].partition(".")[0]))
 
-    owners: dict[tuple[bool, str], tuple[str, Plugin]] = {}
-    for origin, plugin in (*installed, *from_files, *local.values()):
-        key = (isinstance(plugin, Algorithm), plugin.name)
-        owner, holder = owners.setdefault(key, (origin, plugin))
-        if holder is not plugin:
-            faults.append(
-                f'"{plugin.name}" from {origin} is ignored, since {owner} has that name; rename it'
-            )
-    kept = [plugin for _, plugin in owners.values()]
+    kept = _settle_names([*installed, *from_files, *local.values()], faults)
     return Registry(
         {each.name: each for each in kept if isinstance(each, Algorithm)},
         {each.name: each for each in kept if isinstance(each, ProblemBuilder)},
@@ -106,19 +113,52 @@ def installed_packages() -> tuple[str, ...]:
     return _load_entry_points()[0]
 
 
+def _settle_names(claims: list[tuple[str, Plugin]], faults: list[str]) -> list[Plugin]:
+    """Return the plugins that keep their names, from pairs of an origin and a plugin."""
+    built_in = _load_entry_points()[1]
+    owners: dict[tuple[str, str], tuple[str, Plugin]] = {}
+    later: list[Plugin] = []
+    for origin, plugin in claims:
+        kind, name = key = _name_of(plugin)
+        is_ours = module_of(plugin) == origin and origin.partition(".")[0] in built_in
+        if is_ours and name not in _RESERVED[kind].split():
+            later.append(plugin)
+            continue
+        owner, holder = owners.setdefault(key, (origin, plugin))
+        if holder is not plugin:
+            faults.append(
+                f'"{name}" from {origin} is ignored, since {owner} has that name; rename it'
+            )
+    for kind, name in sorted(owners.keys() & map(_name_of, later)):
+        warnings.warn(
+            f'"{name}" from {owners[kind, name][0]} hides the built-in of that name; '
+            "rename yours to use both",
+            RatbenchWarning,
+            stacklevel=1,
+        )
+    free = [plugin for plugin in later if _name_of(plugin) not in owners]
+    return [*(plugin for _, plugin in owners.values()), *free]
+
+
+def _name_of(plugin: Plugin) -> tuple[str, str]:
+    """Return its name, and what it names. Users give problems and suites in the same place."""
+    return "algorithm" if isinstance(plugin, Algorithm) else "problem", plugin.name
+
+
 @functools.cache
-def _load_entry_points() -> tuple[tuple[str, ...], tuple[str, ...]]:
-    points = sorted(
-        importlib.metadata.entry_points(group=ENTRY_POINTS),
-        key=lambda point: (point.dist is None or point.dist.name != "ratbench", point.name),
-    )
+def _load_entry_points() -> tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]:
+    """Import the plugin packages. Return them, those of them that are ours, and their faults."""
+    found = importlib.metadata.entry_points(group=ENTRY_POINTS)
+    ours = [point for point in found if point.dist and point.dist.name == "ratbench"]
+    points = sorted(found, key=lambda point: (point not in ours, point.name))
     faults = []
     for point in points:
         try:
             point.load()
         except (Exception, SystemExit) as error:
             faults.append(f'the installed plugin "{point.name}" is broken: {_explain(error, "")}')
-    return tuple(point.module.partition(".")[0] for point in points), tuple(faults)
+    packages = tuple(point.module.partition(".")[0] for point in points)
+    return packages, packages[: len(ours)], tuple(faults)
 
 
 def _describe(function: Callable[..., Any]) -> Algorithm:

@@ -26,12 +26,14 @@ class Terms:
         timeout: The seconds that an algorithm's call may take.
         memory: The resident bytes that it may add to its process.
         threads: The BLAS threads of each child.
+        repeat: How often each fit is timed. The limits hold for each of those calls.
     """
 
     seed: int = 0
     timeout: float = math.inf
     memory: float = math.inf
     threads: int = 1
+    repeat: int = 1
 
 
 class Job(NamedTuple):

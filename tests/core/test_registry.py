@@ -109,3 +109,41 @@ def test_a_fit_and_the_help_import_nothing_heavy(code, unwanted):
     )
     heavy = {"dask", "distributed", "xarray", "pandas", "matplotlib", *unwanted}
     assert not heavy & set(done.stdout.split())
+
+
+def declare_built_in(decorator, name):
+    def function():
+        return []
+
+    function.__module__ = "ratbench_problems.future"
+    return decorator(name)(function)
+
+
+def test_a_built_in_that_came_after_a_plugin_gives_way_to_it(tmp_path):
+    built_in = declare_built_in(ratbench.algorithm, "newcomer")
+    assert load_registry().algorithms["newcomer"].function is built_in
+    path = tmp_path / "mine.py"
+    path.write_text(PLUGIN.format(name="newcomer", value=1))
+    with pytest.warns(UserWarning, match=r'"newcomer" from .*mine\.py hides the built-in'):
+        registry = load_registry([path])
+    assert registry.algorithms["newcomer"].file.path == str(path)
+    assert registry.faults == ()
+
+    ratbench.algorithm("newcomer")(lambda x, y, degree: lambda x: 7)
+    with pytest.warns(UserWarning, match="hides the built-in"):
+        assert ratbench.fit("newcomer", [0, 1], [0, 1], 0)(0) == 7
+
+
+def test_a_built_in_problem_and_suite_share_a_name_and_give_way_together():
+    declare_built_in(ratbench.problem, "family")
+    declare_built_in(ratbench.suite, "family")
+    registry = load_registry()
+    assert "family" in registry.problems.keys() & registry.suites.keys()
+    assert registry.faults == ()
+
+    mine = ratbench.problem("family")(lambda: None)
+    with pytest.warns(UserWarning, match="hides the built-in") as warned:
+        registry = load_registry()
+    assert len(warned) == 1
+    assert registry.problems["family"].function is mine
+    assert "family" not in registry.suites

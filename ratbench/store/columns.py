@@ -10,9 +10,10 @@ import numpy as np
 
 from ..core.arrays import Array
 from .contents import Contents
+from .migration import from_format_1
 from .run import Run
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 HISTORIES = ("history_residual", "history_step", "history_condition")
 TYPES: Mapping[str, type] = {
@@ -28,9 +29,13 @@ MEANINGS = {
     "absolute_residual": "absolute residual",
     "max_error": "maximum error",
     "weighted_residual": "weighted relative residual",
+    "weighted_max_error": "largest weight times absolute error",
+    "lower_bound": "no function of this degree has a smaller (weighted) maximum error",
     "test_residual": "relative residual on the test points",
     "condition": "condition number",
-    "seconds": "wall time of the algorithm's call, in seconds",
+    "seconds": "wall time of the algorithm's call, in seconds; the least of the repeats",
+    "repeats": "how often the fit was timed",
+    "seconds_spread": "interquartile range of the times, over their median",
     "cpu_seconds": "processor time of the algorithm's call, in seconds",
     "peak_memory": "peak memory of the algorithm's call, in bytes",
     "iterations": "iterations",
@@ -40,11 +45,14 @@ MEANINGS = {
     "domain_poles": "poles in the domain",
     "unstable_poles": "poles in the right half-plane",
     "real_system": "1 if r(conj s) = conj r(s)",
+    "max_gain": "largest singular value of S-parameters over all frequencies",
+    "degree_checked": "1 if the model's degree was checked, 0 for a plain callable",
     "seed": "the sweep's seed",
     "host": "the machine that ran the fit",
     "cpu": "that machine's processor",
     "data_hash": "digest of the problem's samples",
     "code_hash": "digest of the algorithm's code and libraries",
+    "libraries": "the versions of the libraries that ran the fit",
     "timeout": "the run's time limit, in seconds",
     "memory_limit": "the run's memory limit, in bytes",
     "saved": "what is saved beside the row: model, errors or nothing",
@@ -72,13 +80,16 @@ def to_columns(runs: Collection[Run], *, histories: bool = True) -> dict[str, Ar
 
 
 def from_columns(columns: Mapping[str, Array]) -> list[Run]:
-    """Undo `to_columns`."""
-    fields = [columns[name].tolist() for name in TYPES]
+    """Undo `to_columns`. The columns may be those of format 1."""
+    fields = {name: columns[name].tolist() for name in TYPES if name in columns}
     if HISTORIES[0] in columns:
         dense = np.stack([columns[name] for name in HISTORIES], axis=-1, dtype="<f8")
         lengths = np.nan_to_num(columns["iterations"]).astype(int)
-        fields.append([row[:length].tobytes() for row, length in zip(dense, lengths, strict=True)])
-    return list(itertools.starmap(Run, zip(*fields, strict=True)))
+        fields["history"] = [row[:n].tobytes() for row, n in zip(dense, lengths, strict=True)]
+    rows = zip(*fields.values(), strict=True)
+    if "repeats" in fields:
+        return list(itertools.starmap(Run, rows))
+    return [from_format_1(dict(zip(fields, row, strict=True))) for row in rows]
 
 
 def to_attributes(contents: Contents) -> dict[str, Any]:

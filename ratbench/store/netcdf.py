@@ -57,8 +57,9 @@ def read_netcdf(path: Path, *, histories: bool = True) -> Contents:
     """Read the file, refusing one that is damaged or from a later release."""
     try:
         with h5py.File(path, "r", locking=False) as file:
-            _check_version(path, file.attrs.get("format_version"))
-            names = [*TYPES, *(HISTORIES if histories else ())]
+            version = _check_version(path, file.attrs.get("format_version"))
+            names = [name for name in TYPES if version > 1 or name in file]
+            names += HISTORIES if histories else ()
             runs = from_columns({name: _read_variable(file[name]) for name in names})
             sweeps, problems = (json.loads(file.attrs[key]) for key in ("sweeps", "problems"))
     except InputError:
@@ -73,7 +74,7 @@ def read_netcdf(path: Path, *, histories: bool = True) -> Contents:
     return Contents({run.key: run for run in runs}, sweeps, problems)
 
 
-def _check_version(path: Path, stored: Any) -> None:
+def _check_version(path: Path, stored: Any) -> int:
     if stored is None:
         raise InputError(f"{path} was not written by ratbench: it has no format version")
     version = int(np.asarray(stored).item())
@@ -82,6 +83,7 @@ def _check_version(path: Path, stored: Any) -> None:
             f"{path} has format version {version}, newer than this ratbench reads "
             f"({FORMAT_VERSION}); upgrade ratbench"
         )
+    return version
 
 
 def _write_variable(file: Any, name: str, values: Array) -> Any:

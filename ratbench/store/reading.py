@@ -14,6 +14,7 @@ from ..models.base import RationalModel
 from .contents import Contents
 from .files import DATASET, JOURNAL, Folder, find_folder
 from .journal import read_journal
+from .migration import read_old_journal
 from .netcdf import read_netcdf
 from .packing import unpack_errors, unpack_model
 from .payloads import read_payload, whole_runs
@@ -84,7 +85,8 @@ def read_contents(folder: Folder, *, histories: bool = True) -> Contents:
     """Return the dataset's rows, overlaid with the journal's. A new folder holds none."""
     path = Path(folder)
     # The journal comes first: a writer empties it only after the dataset has its rows.
-    journalled = read_journal(path)
+    old = read_old_journal(path)
+    journalled = read_journal(path) if old is None else old
     dataset = path / DATASET
     contents = read_netcdf(dataset, histories=histories) if dataset.exists() else Contents()
     for run in journalled:

@@ -16,8 +16,9 @@ from ..core.errors import InputError
 from ..core.problem import Problem
 from .columns import clean_text
 from .contents import Contents, describe_problem
-from .files import DATASET, LOCK, SET_ASIDE, Folder
+from .files import DATASET, JOURNAL, LOCK, SET_ASIDE, Folder
 from .journal import Journal
+from .migration import read_old_journal
 from .netcdf import write_netcdf
 from .payloads import Payloads, read_payloads, whole_runs
 from .reading import read_contents
@@ -41,6 +42,9 @@ class Store:
             self.folder.mkdir(parents=True, exist_ok=True)
             resources.enter_context(self._lock())
             self.contents = read_contents(self.folder)
+            if read_old_journal(self.folder) is not None:
+                write_netcdf(self.folder / DATASET, self.contents)
+                (self.folder / JOURNAL).unlink()
             self._payloads = resources.enter_context(contextlib.closing(Payloads(self.folder)))
             self._journal = resources.enter_context(contextlib.closing(Journal(self.folder)))
             self._resources = resources.pop_all()

@@ -1,6 +1,8 @@
 """A folder of every released format opens whole. Never write these folders again."""
 
+import contextlib
 import shutil
+import sqlite3
 from collections import Counter
 from pathlib import Path
 
@@ -9,6 +11,7 @@ import pytest
 
 import ratbench
 from ratbench.store.reading import load_errors, load_samples
+from ratbench.store.writing import Store
 
 
 @pytest.fixture
@@ -62,3 +65,39 @@ def test_a_folder_of_version_1_takes_more_runs(folder):
     ratbench.run("gamma", "aaa", 3, out=folder)
     assert ratbench.load(folder).sizes["run"] == 55
     assert ratbench.load_model(folder, "runge", "vf", 2)(0.0) == pytest.approx(1)
+
+
+def test_rows_of_version_1_were_timed_once_and_claim_nothing_else(folder):
+    runs = ratbench.load(folder).to_dataframe(["run", "iteration"]).xs(1, level="iteration")
+    ok = runs[runs.status == "ok"]
+    assert (ok.repeats == 1).all()
+    assert runs[runs.status == "skipped"].repeats.isna().all()
+    assert (ok[ok.saved == "errors"].degree_checked == 0).all()
+    assert ok[ok.saved == "model"].degree_checked.isna().all()
+    assert runs[["seconds_spread", "lower_bound", "max_gain"]].isna().all(axis=None)
+
+
+def test_the_journal_of_a_killed_sweep_of_version_1_is_read_and_folded_in(folder, problem, outcome):
+    columns = (
+        "problem algorithm degree start status message traceback residual absolute_residual "
+        "max_error weighted_residual test_residual condition seconds cpu_seconds peak_memory "
+        "iterations converged parameters spurious_poles domain_poles unstable_poles real_system "
+        "seed host cpu data_hash code_hash timeout memory_limit saved history"
+    )
+    row = ["runge", "late", "2", 0, "ok", "", "", 0.5, *[None] * 5, 0.25, *[None] * 9]
+    row += [7, "host", "cpu", load_samples(folder, "runge").data_hash, "code", 60.0, None, "", b""]
+    with contextlib.closing(sqlite3.connect(folder / "journal.sqlite")) as journal, journal:
+        journal.execute(f"CREATE TABLE runs ({columns.replace(' ', ',')})")
+        journal.execute(f"INSERT INTO runs VALUES ({','.join('?' * len(row))})", row)
+
+    def check(count):
+        runs = ratbench.load(folder)
+        late = runs.sel(problem="runge", algorithm="late", degree="2", start=0)
+        assert (late.residual, late.seconds, late.repeats, late.seed) == (0.5, 0.25, 1, 7)
+        assert runs.sizes["run"] == count
+
+    check(55)
+    with Store(folder) as store:
+        store.add([outcome(problem)])
+        check(56)
+    check(56)

@@ -1,0 +1,211 @@
+"""The passive model of S-parameters that has given poles and lies nearest to the data.
+
+With the poles fixed this is a convex problem. For unit vectors u and v and any frequency, a
+passive model has Re(u* S(iω) v) ≤ 1, which is exactly linear in its coefficients. Each round takes
+u and v from the singular vectors wherever the gain exceeds 1, adds these cuts to the earlier ones
+that still bind, and moves the least-squares fit as little as all of them allow.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import scipy.linalg
+import scipy.optimize
+
+from ratbench import PoleResidue
+from ratbench.toolkit import Array, gain_curve, norm
+
+from .fixed_poles import PoleFit, fit_residues
+from .samples import ResponseSamples
+
+_LEAST_DAMPING = 1e-13
+"""A pole on the imaginary axis has infinite gain, so it is moved left by this share of its size."""
+
+_MOST_ROUNDS = 60
+_MARGIN = 0.03
+"""The cuts aim below 1 by this share of the typical error, so that the rounds come to an end."""
+
+_LEAST_MARGIN = 1e-7
+_SLACK_AT_ZERO = 3e-7
+"""A kept sample at 0 Hz can have a gain of exactly 1, so the gain beside it gets this much room."""
+
+_EXPLICIT_ENTRIES = 1 << 21
+"""Above this size, the matrix of the cuts is not formed: its Gram matrix is much cheaper."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Cuts:
+    """The conditions Re(u* (aᵀZ) v) ≤ room on a change Z, (K, p, q), in a fit's coordinates.
+
+    Attributes:
+        a: (C, K). The change of the function at the cut's frequency for each coordinate.
+        u: (C, p).
+        v: (C, q).
+        room: (C,). Negative where the least-squares fit breaks the condition.
+    """
+
+    a: Array
+    u: Array
+    v: Array
+    room: Array
+
+    def joined(self, other: "_Cuts") -> "_Cuts":
+        return _Cuts(
+            *map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True))
+        )
+
+    def taken(self, rows: Array) -> "_Cuts":
+        return _Cuts(*(each[rows] for each in vars(self).values()))
+
+    @property
+    def entries(self) -> Array:
+        """The factor on each entry of the matrix, (C, p · q)."""
+        return np.asarray(self.u.conj()[:, :, None] * self.v[:, None]).reshape(len(self.u), -1)
+
+
+def make_passive(model: PoleResidue, x: Array, y: Array, weights: Array | None) -> PoleResidue:
+    """Return the real, passive model that has the poles of `model` and fits the samples best.
+
+    Args:
+        model: Its poles must be closed under conjugation; an unstable one is reflected. The
+            result has a constant term if it has any polynomial part, and never a term in s.
+        x: (M,).
+        y: (M, p, q). Values of any other shape are single entries, each held to at most 1.
+        weights: (M,), or None.
+    """
+    samples = ResponseSamples.of(x, y, weights, keep_zero=False)
+    poles = model.poles() / samples.scale
+    least = _LEAST_DAMPING * np.where(poles == 0, 1, np.abs(poles))
+    poles = -np.maximum(np.abs(poles.real), least) + 1j * poles.imag
+    passive = nearest_passive(fit_residues(samples, poles, min(len(model.polynomial), 1)))
+    if passive is None:
+        raise np.linalg.LinAlgError(
+            "the gain of the fit is not finite, so it cannot be made passive"
+        )
+    return passive.model()
+
+
+def nearest_passive(fit: PoleFit, worst: float = math.inf) -> PoleFit | None:
+    """Return the best passive function with the poles of a bounded, stable least-squares fit.
+
+    None is returned as soon as its residual is known to exceed `worst`, and if the rounds do not
+    end while a value at 0 Hz is kept. Otherwise what gain is left after them is scaled away.
+    """
+    samples, current, cuts = fit.samples, fit, None
+    limit = 1.0 if samples.at_zero is None else 1 + _SLACK_AT_ZERO
+    for number in range(_MOST_ROUNDS):
+        frequencies, gain = gain_curve(current.model(), above=1)
+        if gain.max() <= limit:
+            return current
+        if not np.isfinite(gain).all() or not fit.Q.shape[1]:
+            return None
+        typical = norm(current.error) / norm(samples.weights) / math.sqrt(samples.y.shape[1])
+        margin = max(_MARGIN * typical * samples.size, _LEAST_MARGIN) * 1.15**number
+        places = _violations(gain, limit)
+        s = 1j * frequencies[places] / samples.scale
+        new = _cuts_at(fit, current, s, min(margin, 0.01))
+        cuts = new if cuts is None else cuts.joined(new)
+        if (solved := _least_change(cuts)) is None:
+            break
+        current, cuts = fit.moved(solved[0]), cuts.taken(solved[1])
+        if current.residual > worst:
+            return None
+    if samples.at_zero is not None:
+        return None
+    factor = (1 - _LEAST_MARGIN) / gain_curve(current.model())[1].max()
+    error = samples.target - factor * (samples.target - current.error)
+    return replace(current, coefficients=factor * current.coefficients, error=error)
+
+
+def passive_at_zero(samples: ResponseSamples) -> ResponseSamples:
+    """Replace a kept value at 0 Hz whose gain exceeds 1 by the nearest one whose gain does not."""
+    if samples.at_zero is None:
+        return samples
+    U, sigma, Vh = np.linalg.svd(_matrices(samples, samples.at_zero[None])[0], full_matrices=False)
+    if sigma[0] * samples.size <= 1 + _SLACK_AT_ZERO / 10:
+        return samples
+    clipped = (U * np.minimum(sigma, 1 / samples.size)) @ Vh
+    return replace(samples, at_zero=clipped.ravel() if _is_matrix(samples) else clipped.diagonal())
+
+
+def sampled_gain(samples: ResponseSamples) -> float:
+    """Return the largest singular value in the data."""
+    return samples.size * float(
+        np.linalg.svd(_matrices(samples, samples.y), compute_uv=False).max()
+    )
+
+
+def _is_matrix(samples: ResponseSamples) -> bool:
+    return len(samples.output_shape) == 2
+
+
+def _matrices(samples: ResponseSamples, values: Array) -> Array:
+    """Shape values (C, L) as matrices. Single entries go on a diagonal, where each counts alone."""
+    if _is_matrix(samples):
+        return values.reshape(len(values), *samples.output_shape)
+    return np.asarray(values[:, :, None] * np.eye(values.shape[1]))
+
+
+def _violations(gain: Array, limit: float) -> Array:
+    """Return the places of the peaks above the limit, and of some points on their flanks."""
+    padded = np.pad(gain, 1)
+    chosen = (gain >= padded[:-2]) & (gain > padded[2:])
+    chosen[::6] = True
+    return np.flatnonzero(chosen & (gain > limit))
+
+
+def _cuts_at(fit: PoleFit, current: PoleFit, s: Array, margin: float) -> _Cuts:
+    """Return a cut for each singular value of `current` at the points s that is too large."""
+    samples, basis = fit.samples, fit.basis(s).T
+    values = samples.size * _matrices(samples, basis @ current.coefficients)
+    margins = np.full(len(s), margin)
+    if samples.at_zero is not None:
+        # The gain is even in ω, so the margin must vanish at 0 as ω² does.
+        margins *= np.minimum(1, np.abs(s) / np.abs(fit.fractions.poles).min(initial=1)) ** 2
+    U, sigma, Vh = np.linalg.svd(values, full_matrices=False)
+    place, order = np.nonzero(sigma > 1 - margins[:, None] / 2)
+    u, v = U[place, :, order], Vh[place, order].conj()
+    start = samples.size * _matrices(samples, basis @ fit.coefficients)
+    room = 1 - margins[place] - np.einsum("ci,cij,cj->c", u.conj(), start[place], v).real
+    if not _is_matrix(samples):
+        u, v = u * v.conj(), np.ones((len(u), 1))
+    return _Cuts(samples.size * (basis @ fit.directions)[place], u, v, room)
+
+
+def _least_change(cuts: _Cuts) -> tuple[Array, Array] | None:
+    """Return the least Z, (K, L), that meets the cuts, and those that bind; None if none is found.
+
+    This is least-distance programming, by one problem of non-negative least squares (Lawson and
+    Hanson, Solving Least Squares Problems, chapter 23).
+    """
+    factor = _gram_factor(cuts)
+    sizes = np.maximum(np.linalg.norm(factor, axis=0), np.finfo(float).tiny)
+    excess = -cuts.room / sizes
+    unit = excess.max()
+    if not 0 < unit < math.inf:
+        return None
+    system = np.vstack([factor / sizes, excess / unit])
+    last = np.eye(len(system), 1, 1 - len(system))[:, 0]
+    try:
+        shares, distance = scipy.optimize.nnls(system, last, maxiter=30 * len(excess))
+    except RuntimeError:
+        return None
+    if distance < 1e-12:
+        return None
+    multipliers = unit * shares / sizes / distance**2
+    return -((multipliers * cuts.a.T) @ cuts.entries).real, shares > 0
+
+
+def _gram_factor(cuts: _Cuts) -> Array:
+    """Return F, with at most C rows, such that FᵀF holds the inner products of the cuts."""
+    a, u, v = cuts.a, cuts.u, cuts.v
+    if a.size * u.shape[1] * v.shape[1] <= _EXPLICIT_ENTRIES:
+        rows = (a[:, :, None] * cuts.entries[:, None]).real.reshape(len(a), -1)
+        return np.asarray(np.linalg.qr(rows.T, mode="r"))
+    # Re(x)·Re(y) = Re(xy + x·conj y)/2, and both products factor over a, u and v.
+    plain = (a @ a.T) * (u @ u.T).conj() * (v @ v.T)
+    conjugated = (a @ a.conj().T) * (u.conj() @ u.T) * (v @ v.conj().T)
+    gram = (plain + conjugated).real / 2
+    gram[np.diag_indices(len(a))] *= 1 + 1e-13 * len(a)
+    return np.asarray(scipy.linalg.cholesky(gram + np.finfo(float).tiny * np.eye(len(a))))

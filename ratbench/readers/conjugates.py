@@ -10,7 +10,11 @@ def mirror(s: Array, values: Array) -> Array:
 
     `s` is (M,) and `values` (M, ...): the points themselves, the responses or the weights.
     """
-    return np.concatenate([values, values[s.imag != 0].conj()])
+    paired = s.imag != 0
+    both = np.concatenate([values, values if paired.all() else values[paired]])
+    if np.iscomplexobj(both):
+        np.conjugate(both[len(values) :], out=both[len(values) :])
+    return both
 
 
 def conjugate_pairs(x: Array, y: Array) -> tuple[Array, Array] | None:

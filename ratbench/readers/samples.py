@@ -2,11 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.errors import InputError
+from ..core.labels import format_value
 from .conjugates import mirror
+from .hints import Unclear
 
 RADIANS_PER_SECOND = {
     "rad/s": 1.0,
@@ -24,7 +28,13 @@ MOST_NUMBERS = 50_000_000
 
 @dataclass(frozen=True)
 class Samples:
-    """The arguments of a `Problem`, and `account`: how they were read, in the user's words."""
+    """The arguments of a `Problem`, and what the user is told about them.
+
+    Attributes:
+        account: How they were read, in the user's words.
+        reading: The few words of that which tell one hint from another.
+        warnings: Messages, and doubts whose hints are yet to be tried.
+    """
 
     x: Array
     y: Array
@@ -32,6 +42,10 @@ class Samples:
     weights: Array | None = None
     frequency_response: bool = False
     test: "Samples | None" = None
+    parameter: str | None = None
+    reference: Array | None = None
+    reading: str = ""
+    warnings: tuple[str | Unclear, ...] = ()
 
 
 def mirrored(samples: Samples) -> Samples:
@@ -43,16 +57,39 @@ def mirrored(samples: Samples) -> Samples:
     s = samples.x.reshape(len(samples.x), -1)[:, 0]
     if (s.imag > 0).any() and (s.imag < 0).any():
         return replace(samples, account=f"{samples.account}; has both signs, so not mirrored")
-    y = samples.y.copy()
-    y[s.imag == 0] = y[s.imag == 0].real
+    y, real = mirror(s, samples.y), np.flatnonzero(s.imag == 0)
     account = f"{samples.account}; mirrored to the conjugates"
-    if (dropped := np.abs(y - samples.y).max()) > 1e-12 * np.abs(y).max():
+    dropped = np.abs(y[real].imag).max(initial=0)
+    if dropped and dropped > 1e-12 * np.abs(samples.y).max():
         account += f", dropping an imaginary part of {dropped:.2g} at frequency 0"
+    y[real] = y[real].real
+    y.flags.writeable = False  # A problem then needs no copy of it.
     return replace(
         samples,
         x=mirror(s, samples.x),
-        y=mirror(s, y),
+        y=y,
         account=account,
         weights=None if samples.weights is None else mirror(s, samples.weights),
         test=samples.test and mirrored(samples.test),
     )
+
+
+def given_impedances(where: str, value: Any, ports: int) -> Array:
+    """Return the option `reference` as one impedance for each port."""
+    ohms = value if isinstance(value, list) else [value]
+    if len(ohms) not in (1, ports) or not all(
+        type(each) in (int, float) and 0 < each < math.inf for each in ohms
+    ):
+        raise InputError(
+            f"{where}: the reference is a positive number of ohms, or a list with one for each "
+            f"port (there {'is 1' if ports == 1 else f'are {ports}'}), not {format_value(value)}"
+        )
+    return np.broadcast_to(np.array(ohms, dtype=float), ports)
+
+
+def describe_network(parameter: str | None, ohms: Array | None) -> str:
+    """Return words such as "S-parameters (reference 50 Ω)"."""
+    if ohms is None:
+        return f"{parameter}-parameters{' (reference unknown)' if parameter == 'S' else ''}"
+    shown = ohms[:1] if (ohms == ohms[0]).all() else ohms
+    return f"{parameter}-parameters (reference {', '.join(f'{each:g}' for each in shown)} Ω)"

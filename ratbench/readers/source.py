@@ -9,12 +9,16 @@ from typing import Any, NamedTuple
 
 from ..core.blas import blas_libraries
 from ..core.errors import InputError, Unavailable
-from ..core.labels import format_label, parse_label, split_list
+from ..core.labels import format_label
 from ..core.options import Options
 from ..core.plugins import ProblemBuilder
 from ..core.problem import Problem
 from .formats.detection import format_of
+from .formats.files import unpacked_name
+from .formats.objects import reading_of
+from .hints import read_options, with_lists
 from .problem_options import ProblemOptions, Weighting
+from .reading import Reading
 
 _COMMON = Options.of(ProblemOptions)
 
@@ -97,15 +101,38 @@ def named_source(builder: ProblemBuilder, given: Mapping[str, Any]) -> ProblemSo
 def file_source(path: str, given: Mapping[str, Any]) -> ProblemSource:
     """Check a file's size and options."""
     form = format_of(Path(path))
-    given = {key: _as_list(value) for key, value in given.items()}
-    options = Options.of(form.options)
-    if str(given.get("weight")).lower() in typing.get_args(Weighting) and "weight" in given:
-        options = Options.of(form.options, exclude=["weight"])
-    own, common = _bind(path, options, given)
+    own, common = _bind_reader(path, form.options, with_lists(given))
     problem_options = ProblemOptions(**common)
-    label = problem_options.name or format_label(Path(path).stem, own | common)
-    fetch = partial(form.load, Path(path), label, own)
+    label = problem_options.name or format_label(unpacked_name(Path(path)).stem, own | common)
+
+    def fetch() -> tuple[Problem, str]:
+        return Reading(str(Path(path)), form.options, form.reader(Path(path))).load(label, own)
+
     return ProblemSource(label, format_label(path, own | common), fetch, problem_options)
+
+
+def data_source(item: object, options: str = "") -> ProblemSource:
+    """Read a `skrf.Network` or a `pandas.DataFrame`, with options such as "[x=1,y=2]".
+
+    One that has no name is labelled by a digest of its samples, so that several can be told apart.
+    """
+    reading, name = reading_of(item)
+    text = options.strip()
+    given = read_options(text if text.startswith("[") else f"[{text}]")
+    own, common = _bind_reader(reading.where, reading.options, given)
+    problem, note = reading.load(reading.where, own)
+    problem_options = ProblemOptions(**common)
+    name = name or f"{type(item).__name__.lower()}-{problem.data_hash[:6]}"
+    label = problem_options.name or format_label(name, own | common)
+    return ProblemSource(label, "", lambda: (problem, note), problem_options)
+
+
+def _bind_reader(
+    owner: str, kind: type, given: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Bind the options of a reader, whose `weight` is a column unless it is a common value."""
+    is_common = "weight" in given and str(given["weight"]).lower() in typing.get_args(Weighting)
+    return _bind(owner, Options.of(kind, exclude=["weight"] if is_common else []), given)
 
 
 def _bind(
@@ -123,13 +150,6 @@ def _bind(
     if not common.get("name", "unset").strip():
         raise InputError(f'{owner}: the option "name" must not be empty')
     return bound, common
-
-
-def _as_list(value: Any) -> Any:
-    """Read [a,b], which TOML refuses for its bare words, as the list ["a","b"]."""
-    if not (isinstance(value, str) and value.startswith("[") and value.endswith("]")):
-        return value
-    return [parse_label(f"list[item={item}]")[1]["item"] for item in split_list(value[1:-1])]
 
 
 def _call(builder: ProblemBuilder, options: Mapping[str, Any]) -> tuple[Problem, str]:

@@ -1,16 +1,16 @@
 """Which reader a file gets, and how large the file may be."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
-from ...core.problem import Problem
-from ...core.text import printable
-from ..samples import Samples, mirrored
-from . import archives, arrays, spreadsheet, text_table, touchstone
+from ..samples import Samples
+from . import archives, arrays, network, spreadsheet, text_table, touchstone
+from .files import suffix_of
 
 
 @dataclass(frozen=True)
@@ -20,49 +20,35 @@ class Format:
     Attributes:
         suffixes: A regular expression for its extensions, in lower case.
         options: A dataclass whose fields are the options; each has `mirror`.
-        read: Takes the path and an instance of `options`.
+        reader: Takes the path, and returns a function from an instance of `options` to the
+            samples. That function is called again for each hint, so it keeps what it has parsed.
         megabytes: The largest size that is read.
     """
 
     suffixes: str
     options: type
-    read: Callable[[Path, Any], Samples]
+    reader: Callable[[Path], Callable[[Any], Samples]]
     megabytes: int
-
-    def load(self, path: Path, label: str, given: Mapping[str, Any]) -> tuple[Problem, str]:
-        """Return the file's problem, and the line that says how it was read."""
-        options = self.options(**given)
-        samples = self.read(path, options)
-        if samples.frequency_response and options.mirror:
-            samples = mirrored(samples)
-        problem = Problem(
-            label,
-            samples.x,
-            samples.y,
-            weights=samples.weights,
-            test_x=None if samples.test is None else samples.test.x,
-            test_y=None if samples.test is None else samples.test.y,
-            frequency_response=samples.frequency_response,
-        )
-        size = f"{len(problem.x):,} samples"
-        if problem.variables > 1:
-            size += f" in {problem.variables} variables"
-        if problem.outputs > 1:
-            size += f" of {'×'.join(map(str, problem.y.shape[1:]))} outputs"
-        return problem, printable(f"{path}: {samples.account}; {size}")
 
 
 _FORMATS = (
-    Format(r"\.([ghsyz]\d+p|ts)", touchstone.TouchstoneOptions, touchstone.read, 200),
-    Format(r"\.(npz|mat)", arrays.ArrayOptions, arrays.read, archives.MOST_MEGABYTES),
-    Format(r"\.xls[xm]", spreadsheet.SheetOptions, spreadsheet.read, 50),
-    Format(r"(?s).*", text_table.TextOptions, text_table.read, 500),
+    Format(
+        r"\.([ghsyz]\d+p|ts)", network.NetworkOptions, touchstone.reader, touchstone.MOST_MEGABYTES
+    ),
+    Format(
+        r"\.(npz|mat)",
+        arrays.ArrayOptions,
+        lambda p: partial(arrays.read, p),
+        archives.MOST_MEGABYTES,
+    ),
+    Format(r"\.xls[xm]", spreadsheet.SheetOptions, lambda p: partial(spreadsheet.read, p), 50),
+    Format(r"(?s).*", text_table.TextOptions, lambda p: partial(text_table.read, p), 500),
 )
 
 
 def format_of(path: Path) -> Format:
     """Return the format that the extension stands for, having checked the file's size."""
-    form = next(each for each in _FORMATS if re.fullmatch(each.suffixes, path.suffix.lower()))
+    form = next(each for each in _FORMATS if re.fullmatch(each.suffixes, suffix_of(path)))
     if (megabytes := path.stat().st_size / 1e6) > form.megabytes:
         raise InputError(
             f"{path} is {megabytes:,.0f} MB, above the limit of {form.megabytes} MB for this "

@@ -1,172 +1,307 @@
-"""Touchstone 1 and 2, through scikit-rf's text parser.
+"""Touchstone 1 and 2, after the IBIS Open Forum's Touchstone File Format Specification 2.1.
 
-`skrf.Network(path)` first tries to unpickle its file, so it is never used.
+scikit-rf's parser holds every number as a Python object, converts all parameters to S, and
+reorders mixed-mode ports. This one keeps what the file says, and the tests compare the two.
 """
 
-import io
 import re
-from dataclasses import dataclass
+from array import array
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ..samples import RADIANS_PER_SECOND, Samples
-from .archives import refusing_damage
+from ...core.text import printable
+from ..samples import Samples
+from .files import suffix_of
+from .network import Network, NetworkOptions
 from .text.decoding import read_text
 from .text.numerals import Notation
 
-_FIELDS = {
-    "unit": ("ghz", "mhz", "khz", "hz"),
-    "parameter": ("s", "y", "z", "g", "h"),
-    "format": ("ma", "db", "ri"),
-}
-"""The words of the option line, each default first."""
+MOST_MEGABYTES = 200
 
+_HERTZ = {"ghz": 1e9, "mhz": 1e6, "khz": 1e3, "hz": 1.0}
+# The words of the option line, each default first.
+_FIELDS = {"unit": tuple(_HERTZ), "parameter": tuple("syzgh"), "format": ("ma", "db", "ri")}
+_KEYWORDS = re.compile(
+    r"version|number of (ports|(noise )?frequencies)|two-port data order|reference|matrix format"
+    r"|mixed-mode order|(network|noise) data|(begin|end) information|end"
+)
+_PORT_IMPEDANCES = re.compile(r"\s*port impedance", re.IGNORECASE)
 _NUMBERS_IN_A_NOISE_LINE = 5
+_CHARACTERS_IN_A_PIECE = 1 << 20
 
 
-@dataclass(frozen=True)
-class TouchstoneOptions:
-    """The options of a Touchstone file. `y` keeps some entries: S21, S10_2, or a list of such."""
+@dataclass
+class _Contents:
+    """The parts of a file, with all its words in lower case.
 
-    y: Any = None
-    mirror: bool = True
-
-
-def read(path: Path, options: TouchstoneOptions) -> Samples:
-    """Return the parameters of the kind that the file holds: (M, ports, ports), or (M,) for one."""
-    try:
-        from skrf.io.touchstone import Touchstone
-    except ImportError:
-        raise InputError(
-            f"{path}: reading Touchstone needs scikit-rf; run pip install scikit-rf"
-        ) from None
-    lines = _clean_lines(path)
-    fields = _read_option_line(path, lines)
-    text = _parser_input(path, lines, fields)
-    with refusing_damage(path, "Touchstone with that number of ports"):
-        parsed = Touchstone(text)
-    _check_complete(path, lines, parsed)
-    kind, y = fields["parameter"].upper(), parsed.s
-    if parsed.version.startswith("1"):
-        y = y * _denormalization(path, kind, parsed.z0[0].real)
-    account = f"Touchstone, {parsed.rank}-port {kind}-parameters"
-    if options.y is not None:
-        keys = options.y if isinstance(options.y, list) else [options.y]
-        y = np.stack([y[:, *_entry(path, str(key), kind, parsed.rank)] for key in keys], axis=1)
-        account += f" ({', '.join(map(str, keys))})"
-    account += f" at {len(y):,} frequencies from {parsed.f.min():g} to {parsed.f.max():g} Hz"
-    s = 1j * RADIANS_PER_SECOND["Hz"] * parsed.f
-    y = y.ravel() if y.size == len(y) else y
-    return Samples(s, y, f"{account}, as s = iω", frequency_response=True)
-
-
-def _clean_lines(path: Path) -> dict[int, str]:
-    """Return the lines by number, in lower case, without comments or the information block.
-
-    The parser reads meaning into comments, and fails on some that are only words.
+    Attributes:
+        option_line: Its number and its text.
+        keywords: The text after each keyword.
+        numbers: Those of the network data, in one row.
+        counts: How many of them each line holds.
+        impedances: The numbers in each comment "Port Impedance", which field solvers write.
     """
-    text = re.sub(r"!.*", "", read_text(path).lower())
-    text = re.sub(
-        r"\[begin information\].*?\[end information\]",
-        lambda block: "\n" * block[0].count("\n"),
-        text,
-        flags=re.DOTALL,
-    )
-    lines = text.partition("[end]")[0].split("\n")
-    return {number: line for number, raw in enumerate(lines, 1) if (line := raw.strip())}
+
+    option_line: tuple[int, str] | None = None
+    keywords: dict[str, str] = field(default_factory=dict)
+    numbers: "array[float]" = field(default_factory=lambda: array("d"))
+    counts: "array[int]" = field(default_factory=lambda: array("q"))
+    impedances: list[list[float]] = field(default_factory=list)
+
+    @property
+    def is_version_one(self) -> bool:
+        return self.keywords.get("version", "1").startswith("1")
 
 
-def _read_option_line(path: Path, lines: dict[int, str]) -> dict[str, str]:
-    """Return its fields. The standard allows them in any order, and the parser only in one."""
-    number = next((number for number, line in lines.items() if line.startswith("#")), None)
-    if number is None:
+def reader(path: Path) -> Callable[[NetworkOptions], Samples]:
+    """Read the parameters of the kind that the file holds, in the order of its ports."""
+    contents = _scan(path, read_text(path, MOST_MEGABYTES))
+    fields, resistance = _read_option_line(path, contents)
+    ports = _count_ports(path, contents)
+    records, has_noise = _records(path, contents, ports)
+    values = _matrices(contents, _as_complex(records[:, 1:], fields["format"]), ports)
+    kind, ohms = fields["parameter"].upper(), _references(path, contents, resistance, ports)
+    if kind in "GH" and ports != 2:
+        raise InputError(f"{path}: {kind}-parameters are defined for two ports only")
+    if contents.is_version_one and kind != "S":
+        values = values * _denormalization(kind, ohms.real)
+    modes, ohms, pairs = _mixed_mode(path, contents, ohms)
+    if (solved := _solver_impedances(contents, len(records), ports)) is not None:
+        ohms = solved
+    hertz = records[:, 0] * _HERTZ[fields["unit"]]
+    remark = "; ".join(filter(None, [pairs, "left out: the noise data" if has_noise else ""]))
+    return Network(str(path), "Touchstone", hertz, values, kind, ohms, modes, remark).samples
+
+
+def _scan(path: Path, text: str) -> _Contents:
+    """Sort the lines into keywords and numbers, in one pass that keeps no line."""
+    contents, section = _Contents(), ""
+    block: list[float] | None = None
+    for number, line in enumerate(_lines(text), 1):
+        if "!" in line:
+            line, _, comment = line.partition("!")
+            block = _note_impedances(contents, comment, None if line.strip() else block)
+        else:
+            block = None
+        if not (cells := line.split()):
+            continue
+        if cells[0][0] == "[":
+            section = _note_keyword(contents, f"{path}, line {number}", line, section)
+            if section == "end":
+                break
+        elif cells[0][0] == "#":
+            contents.option_line = contents.option_line or (number, line.strip()[1:].lower())
+        elif section == "mixed-mode order" and cells[0][0].isalpha():
+            contents.keywords[section] += f" {line.lower()}"
+        elif section == "reference" and _lacks_references(contents):
+            contents.keywords[section] += f" {line}"
+        elif section not in ("begin information", "noise data"):
+            try:
+                contents.numbers.fromlist(list(map(float, cells)))
+            except ValueError:
+                contents.numbers.fromlist(_odd_numbers(f"{path}, line {number}", cells))
+            contents.counts.append(len(cells))
+    return contents
+
+
+def _lines(text: str) -> Iterator[str]:
+    start = 0
+    while (stop := text.find("\n", start + _CHARACTERS_IN_A_PIECE)) >= 0:
+        yield from text[start:stop].split("\n")
+        start = stop + 1
+    yield from text[start:].split("\n")
+
+
+def _note_keyword(contents: _Contents, place: str, line: str, section: str) -> str:
+    """Record a line such as "[Version] 2.0", and return the section that follows it."""
+    name, _, value = line.strip().lower()[1:].partition("]")
+    name = " ".join(name.split())
+    if section == "begin information" and name != "end information":
+        return section
+    if not _KEYWORDS.fullmatch(name):
+        raise InputError(f'{place}: "{printable(line.strip(), 60)}" is no keyword of Touchstone')
+    contents.keywords[name] = value.strip()
+    return name
+
+
+def _lacks_references(contents: _Contents) -> bool:
+    ports = contents.keywords.get("number of ports", "")
+    return ports.isdecimal() and len(contents.keywords["reference"].split()) < int(ports)
+
+
+def _note_impedances(
+    contents: _Contents, comment: str, block: list[float] | None
+) -> list[float] | None:
+    """Record a comment that starts or continues a block of impedances, and return that block."""
+    start = _PORT_IMPEDANCES.match(comment)
+    if not start and block is None:
+        return None
+    try:
+        numbers = list(map(float, comment[start.end() if start else 0 :].replace(",", ".").split()))
+    except ValueError:
+        return None
+    if start or block is None:
+        contents.impedances.append(block := [])
+    block += numbers
+    return block
+
+
+def _odd_numbers(place: str, cells: list[str]) -> list[float]:
+    """Parse a line with decimal commas or Fortran's exponents."""
+    notation = Notation("." if any("." in cell for cell in cells) else ",")
+    numbers = []
+    for cell in cells:
+        if not isinstance(value := notation.parse(cell), float):
+            raise InputError(f"{place}: {cell[:40]!r} is not a number; start a comment with !")
+        numbers.append(value)
+    return numbers
+
+
+def _read_option_line(path: Path, contents: _Contents) -> tuple[dict[str, str], list[str]]:
+    """Return its words, which may come in any order, and the resistances after its R."""
+    if contents.option_line is None:
         raise InputError(f'{path} has no option line; add one such as "# GHz S RI R 50"')
-    line = lines[number][1:].replace(",", ".")
-    resistance = re.search(r"\br((?:\s+\S*\d\S*)+)", line)
-    words = line.replace(resistance[0] if resistance else "", "").split()
-    fields = {"resistance": resistance[1] if resistance else "50"}
-    for field, known in _FIELDS.items():
-        fields[field] = next((word for word in words if word in known), known[0])
+    number, line = contents.option_line
+    resistance = re.search(r"\br\b((?:\s+\S*\d\S*)*)", line)
+    words = (line[: resistance.start()] + line[resistance.end() :] if resistance else line).split()
+    fields = {
+        name: next((word for word in words if word in known), known[0])
+        for name, known in _FIELDS.items()
+    }
     if unknown := [word for word in words if word not in fields.values()]:
         raise InputError(
-            f'{path}, line {number}: "{unknown[0]}" does not belong in an option line; '
-            'write one such as "# GHz S RI R 50"'
+            f'{path}, line {number}: "{printable(unknown[0], 40)}" does not belong in an option '
+            'line; write one such as "# GHz S RI R 50"'
         )
-    return fields
+    return fields, (resistance[1].split() if resistance else []) or ["50"]
 
 
-def _parser_input(path: Path, lines: dict[int, str], fields: dict[str, str]) -> io.StringIO:
-    # Declared as S, since the parser would convert any other kind to S.
-    option_line = "# {unit} s {format} r {resistance}".format_map(fields)
-    triangular = any(re.match(r"\[matrix format\]\s*[lu]", line) for line in lines.values())
-    notation = Notation("." if any("." in line for line in _data(lines)) else ",")
-    clean = [option_line]
-    for number, line in lines.items():
-        if line.startswith("["):
-            # The parser would transpose a triangle before it fills in the other half.
-            order = "[two-port data order] 12_21\n" if triangular and "network" in line else ""
-            clean.append(order + line.replace("]", "] "))
-        elif not line.startswith("#"):
-            clean.append(_plain_numbers(f"{path}, line {number}", line, notation))
-    text = io.StringIO("\n".join(clean) + "\n")
-    text.name = path.name
-    return text
-
-
-def _plain_numbers(place: str, line: str, notation: Notation) -> str:
-    if not re.search(r"[^-+.\deE\s]", line):
-        return line
-    values = {cell: notation.parse(cell) for cell in line.split()}
-    for cell, value in values.items():
-        if not isinstance(value, float):
-            raise InputError(f"{place}: {cell[:40]!r} is not a number; start a comment with !")
-    return " ".join(repr(values[cell]) for cell in line.split())
-
-
-def _data(lines: dict[int, str]) -> list[str]:
-    return [line for line in lines.values() if line[0] not in "#["]
-
-
-def _check_complete(path: Path, lines: dict[int, str], parsed: Any) -> None:
-    """Refuse what the parser lets through: a short file, the wrong ports, data read as noise."""
-    count, noise = len(parsed.f), parsed.noise
-    if not count:
-        raise InputError(f"{path} holds no network data")
-    if parsed.frequency_nb not in (None, count):
+def _count_ports(path: Path, contents: _Contents) -> int:
+    ports = contents.keywords.get("number of ports") or suffix_of(path)[2:-1]
+    if not ports.isdecimal() or not int(ports):
         raise InputError(
-            f"{path} announces {parsed.frequency_nb} frequencies and holds {count}; save it again"
+            f"{path} does not give its number of ports; state it in the extension, as in .s2p, or "
+            'in a line such as "[Number of Ports] 2"'
         )
-    if noise is not None and noise.shape[1] != _NUMBERS_IN_A_NOISE_LINE:
-        raise InputError(f"{path}: the frequencies fall after {parsed.f[-1]:g} Hz; sort the rows")
-    # In version 1 a frequency starts a line, which then holds an odd count of numbers.
-    starts = sum(len(line.split()) % 2 for line in _data(lines)) - (
-        0 if noise is None else len(noise)
-    )
-    if parsed.version.startswith("1") and (
-        starts != count or parsed.s_flat.shape[1] != parsed.rank**2
+    return int(ports)
+
+
+def _records(path: Path, contents: _Contents, ports: int) -> tuple[Array, bool]:
+    """Return a row of numbers for each frequency, and whether noise data follow them."""
+    numbers, counts = np.asarray(contents.numbers), np.asarray(contents.counts)
+    if not numbers.size:
+        raise InputError(f"{path} holds no network data")
+    form = contents.keywords.get("matrix format", "full")
+    if form not in ("full", "lower", "upper"):
+        raise InputError(f'{path}: the matrix format is Full, Lower or Upper, not "{form[:40]}"')
+    width = 1 + (2 * ports**2 if form == "full" else ports * (ports + 1))
+    has_noise = "noise data" in contents.keywords
+    if contents.is_version_one and ports == 2:
+        # Noise data have no keyword here. They start at or below the last frequency.
+        lines = 1 + np.flatnonzero(counts != _NUMBERS_IN_A_NOISE_LINE).max(initial=-1)
+        end = int(counts[:lines].sum())
+        if width <= end < len(numbers) and numbers[end] <= numbers[end - width]:
+            numbers, counts, has_noise = numbers[:end], counts[:lines], True
+    # A frequency starts a line. In version 1 only such a line holds an odd count of numbers.
+    starts = np.cumsum(counts) - counts
+    if len(numbers) % width or not (
+        np.array_equal(starts[counts % 2 == 1], np.arange(0, len(numbers), width))
+        if contents.is_version_one
+        else np.count_nonzero(starts % width == 0) == len(numbers) // width
     ):
         raise InputError(
-            f"{path}: the lines do not hold {parsed.rank}×{parsed.rank} values for each "
-            "frequency; check the number of ports in the extension"
+            f"{path}: the lines do not hold {ports}×{ports} values for each frequency; check the "
+            "number of ports, and that the file is whole"
         )
+    records = numbers.reshape(-1, width)
+    announced = contents.keywords.get("number of frequencies", "")
+    if announced.isdecimal() and int(announced) != len(records):
+        raise InputError(
+            f"{path} announces {announced} frequencies and holds {len(records)}; save it again"
+        )
+    if contents.is_version_one and ports == 2 and (falls := np.diff(records[:, 0]) < 0).any():
+        raise InputError(
+            f"{path}: the frequencies fall after {records[falls.argmax(), 0]:g}, which in a "
+            "two-port starts the noise data; sort the rows"
+        )
+    return records, has_noise
 
 
-def _denormalization(path: Path, kind: str, resistance: Array) -> Array:
+def _as_complex(pairs: Array, form: str) -> Array:
+    if form == "ri":
+        return np.ascontiguousarray(pairs).view(complex)
+    with np.errstate(all="ignore"):
+        values: Array = np.exp(1j * pairs[:, 1::2] * np.pi / 180)
+        values *= 10 ** (pairs[:, ::2] / 20) if form == "db" else pairs[:, ::2]
+    return values
+
+
+def _matrices(contents: _Contents, entries: Array, ports: int) -> Array:
+    """Return (M, ports, ports) from the entries of each frequency, in the file's order."""
+    form = contents.keywords.get("matrix format", "full")
+    if form == "full":
+        by_columns = ports == 2 and "21_12" in contents.keywords.get("two-port data order", "21_12")
+        matrices = entries.reshape(-1, ports, ports)
+        return matrices.transpose(0, 2, 1) if by_columns else matrices
+    rows, columns = np.tril_indices(ports) if form == "lower" else np.triu_indices(ports)
+    matrices = np.empty((len(entries), ports, ports), dtype=complex)
+    matrices[:, rows, columns] = matrices[:, columns, rows] = entries
+    return matrices
+
+
+def _references(path: Path, contents: _Contents, resistance: list[str], ports: int) -> Array:
+    words = contents.keywords.get("reference", "").split() or resistance
+    try:
+        return np.broadcast_to([complex(word.replace(",", ".")) for word in words], ports)
+    except ValueError:
+        raise InputError(
+            f'{path}: "{printable(" ".join(words), 60)}" is not one reference impedance, nor one '
+            f"for each of the {ports} ports"
+        ) from None
+
+
+def _solver_impedances(contents: _Contents, frequencies: int, ports: int) -> Array | None:
+    """Return (M, ports) from the comments, if one at each frequency has a row or a matrix."""
+    blocks = [block for block in contents.impedances if len(block) in (2 * ports, 2 * ports**2)]
+    if len(blocks) != frequencies or len(set(map(len, blocks))) != 1:
+        return None
+    ohms = np.array(blocks).view(complex)
+    return ohms if ohms.shape[1] == ports else ohms[:, :: ports + 1]
+
+
+def _denormalization(kind: str, resistance: Array) -> Array:
     """Return the factors that undo version 1's scaling by the reference resistance."""
-    powers = np.array({"S": [0], "Z": [1], "Y": [-1], "H": [1, -1], "G": [-1, 1]}[kind])
-    if len(powers) not in (1, len(resistance)):
-        raise InputError(f"{path}: {kind}-parameters are defined for two ports only")
+    powers = np.array({"Z": [1], "Y": [-1], "H": [1, -1], "G": [-1, 1]}[kind])
     root = resistance ** (powers / 2)
     return np.outer(root, root)
 
 
-def _entry(path: Path, key: str, kind: str, ports: int) -> tuple[int, int]:
-    match = re.fullmatch(rf"{kind}?(?:(\d)(\d)|(\d+)_(\d+))", key.upper())
-    numbers = [int(each) for each in match.groups() if each] if match else [0]
-    if not all(1 <= each <= ports for each in numbers):
-        raise InputError(f'{path} has no entry "{key}"; write y={kind}11, with ports up to {ports}')
-    return numbers[0] - 1, numbers[1] - 1
+def _mixed_mode(path: Path, contents: _Contents, ohms: Array) -> tuple[list[str], Array, str]:
+    """Return the name and the impedance of each row, and the terminals of each numbered port.
+
+    A pair of terminals is one port. The ports are numbered in the order of their lowest terminals.
+    """
+    order = re.sub(r"\s*,\s*", ",", contents.keywords.get("mixed-mode order", "")).upper().split()
+    if not order:
+        return [], ohms, ""
+    sound = [each for each in order if re.fullmatch(r"S\d+|[DC]\d+,\d+", each)]
+    terminals = [tuple(sorted(map(int, each[1:].split(",")))) for each in sound]
+    ports = sorted(set(terminals))
+    names = [f"{a[0]}{ports.index(b) + 1}" for a, b in zip(sound, terminals, strict=True)]
+    covered = sorted(terminal for port in ports for terminal in port)
+    if not len(set(names)) == len(order) == len(ohms) or covered != [*range(1, len(ohms) + 1)]:
+        raise InputError(
+            f'{path}: the mixed-mode order "{printable(" ".join(order), 60)}" must name each of '
+            f"the {len(ohms)} ports, alone as in S1 or in a pair as in D1,2 C1,2"
+        )
+    factors = np.array([{"S": 1, "D": 2, "C": 0.5}[name[0]] for name in names])
+    legend = ", ".join(
+        f"port {number} is terminal{'s' * (len(port) - 1)} {' and '.join(map(str, port))}"
+        for number, port in enumerate(ports, 1)
+    )
+    return names, factors * ohms[[port[0] - 1 for port in terminals]], legend

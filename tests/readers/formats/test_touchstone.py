@@ -111,10 +111,9 @@ def test_a_pickle_is_never_opened(read, tmp_path):
     assert not (tmp_path / "unpickled").exists()
 
 
-def test_a_missing_library_is_named(read, monkeypatch):
+def test_scikit_rf_is_not_needed(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "skrf.io.touchstone", None)
-    with pytest.raises(InputError, match="pip install scikit-rf"):
-        read("# Hz S RI\n" + TWO_PORT, name="a.s2p")
+    assert np.array_equal(read("# Hz S RI\n" + TWO_PORT, name="a.s2p").y[0], MATRIX)
 
 
 @pytest.mark.parametrize("name", ["Agilent_E5071B.s4p", "ring slot measured.s1p"])
@@ -124,3 +123,24 @@ def test_measured_files_equal_scikit_rfs_own_reading(public_data, load, name):
     assert problem.name == name[:-4]
     np.testing.assert_allclose(problem.x, 2j * np.pi * np.r_[f, -f], rtol=1e-15)
     assert np.array_equal(problem.y, np.squeeze(np.r_[s, s.conj()]))
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "parameter", "ohms"),
+    [
+        ("S", "", "S", [50, 75]),
+        ("S", "y=S22", "S", [75]),
+        ("S", "y=S21", None, None),
+        ("S", "y=[S11,S22]", None, None),
+        ("Z", "y=Z11", "Z", [50]),
+        ("H", "", "H", [50, 75]),
+        ("H", "y=H11", "Z", [50]),
+        ("H", "y=H22", "Y", [75]),
+        ("G", "y=G11", "Y", [50]),
+    ],
+)
+def test_only_a_whole_matrix_or_a_diagonal_entry_is_a_network(read, kind, options, parameter, ohms):
+    text = version_two("[Reference] 50 75", data=TWO_PORT).replace(" S ", f" {kind} ")
+    problem = read(text, options, "a.ts")
+    assert problem.parameter == parameter
+    assert (problem.impedances is None) if ohms is None else problem.impedances.tolist() == ohms

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from ....core.errors import InputError
+from ..files import open_binary
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark begins this one.
@@ -21,20 +22,20 @@ class NotText(InputError):
     """A file that holds bytes which no text does."""
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
+def read_text(path: str | os.PathLike[str], megabytes: int = 500) -> str:
     r"""Return a file's text, with "\n" for every kind of line end and no byte-order mark.
 
     The encoding is UTF-16 or UTF-32 where the bytes show it, else UTF-8, else Windows-1252.
+    A .gz file may unpack to `megabytes`.
     """
-    try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    with open_binary(Path(path), megabytes) as file:
+        data = file.read()
     encoding = _wide_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         text = "\0" if encoding else _decode_legacy(data.removeprefix(codecs.BOM_UTF8))
+    del data  # Each replacement below may copy the text.
     if "\0" in text:
         raise NotText(f"{path} is not text, or is damaged; save it as UTF-8 text")
     text = text.replace("\ufeff", "").removesuffix(_DOS_END_OF_FILE)

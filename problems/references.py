@@ -30,3 +30,13 @@ VARGA = (
     "Varga, Ruttan and Carpenter 1993, "
     "Numerical results on best uniform rational approximation of |x| on [−1, +1]"
 )
+POUSSOT_VASSAL = (
+    "Poussot-Vassal, Gosea, Vuillemin and Antoulas 2025, Tensor-based multivariate function "
+    "approximation: methods benchmarking and comparison, arXiv:2506.04791"
+)
+STAHL = "Stahl 2003, Best uniform rational approximation of x^α on [0, 1]"
+TREFETHEN_WILBER = "Trefethen and Wilber 2024, Computation of Zolotarev rational functions"
+ZOLOTAREV = (
+    "Zolotarev 1877, Application of elliptic functions to questions of functions deviating least "
+    "and most from zero"
+)

@@ -1,6 +1,8 @@
-"""Names for groups of problems. Each problem is in one of univariate, multivariate and systems."""
+"""Names for groups of problems."""
 
 import ratbench
+
+from .tensor import CASES
 
 
 @ratbench.suite("paper")
@@ -34,3 +36,16 @@ def systems() -> list[str]:
 def quick() -> list[str]:
     """One small problem of each kind, with no data file."""
     return ["abs-minimax", "gamma", "log", "gustavsen", "ridges"]
+
+
+@ratbench.suite("optimal")
+def optimal() -> list[str]:
+    """Functions whose least maximum error is known."""
+    powers = ["power[alpha=0.25]", "power", "power[alpha=0.75]"]
+    return ["abs-minimax", "exp-minimax", "zolotarev", "discs", *powers]
+
+
+@ratbench.suite("tensor")
+def tensor() -> list[str]:
+    """The 33 cases in two and three variables of Poussot-Vassal et al. 2025."""
+    return [f"tensor[case={case}]" for case in CASES]

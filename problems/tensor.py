@@ -1,0 +1,118 @@
+"""The cases in two and three variables of a benchmark that others designed, under its numbers.
+
+It is the outside test: no algorithm of ratbench is tuned on it.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy import arctan, cos, exp, log2, pi, sign, sin, sqrt, tanh
+
+import ratbench
+from ratbench import Problem
+from ratbench.toolkit import Array, InputError
+
+from .references import POUSSOT_VASSAL
+from .sampling import Points, Seed, grid, sample
+
+_TEST_POINTS = 500
+
+
+class Case(NamedTuple):
+    """A function, the range of each variable, and half of the points along each."""
+
+    function: Callable[..., Any]
+    box: list[tuple[float, float]]
+    count: int = 20
+
+
+def _hankel(x: Array, y: Array) -> Array:
+    from scipy.special import hankel1
+
+    return np.asarray(hankel1(0, x + 1j * y))
+
+
+def _zeta(x: Array, y: Array) -> Array:
+    """Return Riemann's ζ(x + iy) from 1,000 terms of its alternating series, as the cases do."""
+    k = np.arange(1.0, 1001)
+    (xs, row), (ys, column) = np.unique(x, return_inverse=True), np.unique(y, return_inverse=True)
+    sums = ((-1) ** (k - 1) * k ** -xs[:, None]) @ (k[:, None] ** (-1j * ys))
+    return np.asarray(sums[row, column] / (1 - 2 ** (1 - x - 1j * y)))
+
+
+def _breit_wigner(energy: Array, width: Array, mass: Array) -> Array:
+    g = sqrt(mass**2 * (mass**2 + width**2))
+    height = 2 * sqrt(2) * mass * width * g / (pi * sqrt(mass**2 + g))
+    return np.asarray(height / ((energy**2 - mass**2) ** 2 + mass**2 * width**2))
+
+
+def _quadratic(x: Array, y: Array) -> Array:
+    return np.asarray(x**2 + y**2 + x - y - 1)
+
+
+def _quartic(x: Array, y: Array) -> Array:
+    return np.asarray(x**4 + y**4 + x**2 * y**2 + x * y)
+
+
+_SQUARE = [(-1.0, 1.0)] * 2
+_ZETA_BOX, _HANKEL_BOX = [(0.45, 0.55), (1.0, 50.0)], [(1.0, 10.0), (0.1, 1.0)]
+
+CASES = {
+    1: Case(lambda x, y: np.maximum(x, 0) + y / 10, [(-1, 1), (-1, -1e-10)]),
+    2: Case(lambda x, y: exp(sin(x) + y**2), _SQUARE),
+    3: Case(lambda x, y: x * y, _SQUARE),
+    4: Case(lambda *xyz: sum(sin(pi * each / 2) ** 2 for each in xyz) / 3, [(-1, 1)] * 3),
+    6: Case(lambda x, y: exp(x * y) / ((x**2 - 1.44) * (y**2 - 1.44)), _SQUARE),
+    7: Case(lambda x, y: log2(2.25 - x**2 - y**2), _SQUARE),
+    8: Case(lambda x, y: tanh(4 * (x - y)), _SQUARE, 37),
+    9: Case(lambda x, y: exp(-(x**2 + y**2) / 1000), _SQUARE),
+    10: Case(lambda x, y: abs(x - y) ** 3, _SQUARE, 41),
+    11: Case(lambda x, y: (x + y**3) / (x * y**2 + 2), [(1e-10, 1)] * 2),
+    12: Case(lambda x, y: _quadratic(x, y) / ((x - 1.1) * (y - 1.1)), _SQUARE),
+    13: Case(lambda x, y: _quartic(x, y) / ((x - 1.1) * (y - 1.1)), _SQUARE),
+    15: Case(lambda x, y: _quadratic(x, y) / (x**3 + y**3 + 4), _SQUARE),
+    16: Case(lambda x, y: (x**3 + y**3) / (x**2 + y**2 + 3), _SQUARE),
+    17: Case(lambda x, y: _quartic(x, y) / ((x**2 - 2) * (y**2 - 2)), _SQUARE),
+    18: Case(lambda x, y: (x**3 + y**3) / ((x**2 - 2) * (y**2 - 2)), _SQUARE),
+    19: Case(lambda x, y: _quartic(x, y) / (x**3 + y**3 + 4), _SQUARE),
+    20: Case(_breit_wigner, [(80, 100), (5, 10), (90, 93)]),
+    24: Case(lambda x, y: 10 * sin(x) * sin(y) / (x * y), [(1e-6, 4 * pi)] * 2, 21),
+    25: Case(lambda x, y: x**2 + y**2 + x * y - y + 1, _SQUARE),
+    26: Case(lambda x, y, z: (x + y + z) / (6 + cos(x) + cos(y) + cos(z)), [(-10, 10)] * 3, 30),
+    28: Case(
+        lambda x, y: (x / (x + 1)) ** 4 * (1 + exp(-(y**2))) * (1 + y * cos(y) * exp(-x * y / (x + 1))),
+        [(1e-10, 10)] * 2,
+        31,
+    ),
+    29: Case(lambda x, y: np.minimum(10 * abs(x), 1) * sign(x) + x * y**3 / 10, _SQUARE),
+    32: Case(lambda x, y: arctan(x) + y**3, [(-2, 2)] * 2),
+    33: Case(lambda x, y: (x + y) / (cos(x) ** 2 + cos(y) + 3), [(-10, 10)] * 2, 30),
+    34: Case(lambda x, y: _zeta(x, y).real, _ZETA_BOX, 200),
+    35: Case(lambda x, y: _zeta(x, y).imag, _ZETA_BOX, 200),
+    36: Case(lambda x, y, z: y / (3 + x * y / 3 - z**2), [(0.1, 1)] * 3, 10),
+    38: Case(
+        lambda x, y, z: (x**9 * y**7 + x**3 + 5 * z**2) / (5 * x**4 + 4 * x**2 + z * y**3 + 1),
+        [(-1.1, 1.1)] * 3,
+        30,
+    ),
+    39: Case(lambda x, y, z: (z + x**4) / (x**3 + y**2 + 1), [(0.1, 10)] * 3),
+    48: Case(lambda x, y, z: x * y + x * z + y * z, [(-0.5, 1)] * 3, 6),
+    49: Case(lambda x, y: _hankel(x, y).real, _HANKEL_BOX, 40),
+    50: Case(lambda x, y: _hankel(x, y).imag, _HANKEL_BOX, 40),
+}
+
+
+@ratbench.problem("tensor")
+def tensor(*, case: int, seed: Seed = 0) -> Problem:
+    """A case of Poussot-Vassal et al. on a tensor grid, tested at 500 random points of its box."""
+    if case not in CASES:
+        raise InputError(f"tensor has no case {case}; choose from {', '.join(map(str, CASES))}")
+    function, box, count = CASES[case]
+    # Each variable has `count` equispaced points, and the same shifted right by half a step.
+    axes = [low + (high - low) * np.arange(2 * count) / (2 * count - 2) for low, high in box]
+    low, high = np.transpose(box)
+    test_x = np.random.default_rng(seed).uniform(low, high, (_TEST_POINTS, len(box)))
+    points = Points(grid(*(Points(axis, axis[:0]) for axis in axes)).x, test_x)
+    degrees = "2x2,4x4,6x6,8x8" if len(box) == 2 else "2x2x2,4x4x4"
+    return sample("tensor", function, points, degrees=degrees, reference=POUSSOT_VASSAL)

@@ -16,7 +16,9 @@ if TYPE_CHECKING:
     from .core.problem import Problem
     from .models.arnoldi_ratio import ArnoldiRatio
     from .models.barycentric import Barycentric
+    from .models.continued_fraction import ContinuedFraction
     from .models.pole_residue import PoleResidue
+    from .models.polynomial_ratio import PolynomialRatio
     from .publish.analysis.comparison import compare
     from .publish.analysis.recommendation import recommend
     from .publish.export.exporting import export
@@ -35,9 +37,11 @@ __version__ = "0.1.0"
 __all__ = [
     "ArnoldiRatio",
     "Barycentric",
+    "ContinuedFraction",
     "Degree",
     "Fit",
     "PoleResidue",
+    "PolynomialRatio",
     "Problem",
     "Step",
     "Unsupported",
@@ -63,9 +67,11 @@ __all__ = [
 _HOMES = {
     "ArnoldiRatio": "models.arnoldi_ratio",
     "Barycentric": "models.barycentric",
+    "ContinuedFraction": "models.continued_fraction",
     "Degree": "core.degree",
     "Fit": "core.fit",
     "PoleResidue": "models.pole_residue",
+    "PolynomialRatio": "models.polynomial_ratio",
     "Problem": "core.problem",
     "Step": "core.fit",
     "Unsupported": "core.errors",

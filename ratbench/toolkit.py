@@ -12,6 +12,7 @@ from .core.arrays import Array, norm
 from .core.errors import InputError, Unavailable
 from .core.options import Bounds
 from .core.plugins import import_modules
+from .models.gain import gain_curve
 from .models.partial_fractions import PartialFractions
 from .models.poles import are_spurious, are_unstable, changes_sign
 from .models.polynomial_basis import exponents_of, polynomial_basis
@@ -31,6 +32,7 @@ __all__ = [
     "are_unstable",
     "changes_sign",
     "exponents_of",
+    "gain_curve",
     "import_modules",
     "mirror",
     "mixed_product",

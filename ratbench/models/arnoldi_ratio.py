@@ -11,20 +11,36 @@ import numpy as np
 from ..core.arrays import Array, as_numbers, read_only
 from ..core.degree import Degree, PolynomialDegree
 from ..core.errors import InputError
-from .base import RationalModel
+from .base import QuotientModel, directions_of
 from .recurrence import Recurrence, mixed_product
-from .roots import Factored, factor
+from .roots.arithmetic import EPSILON
+from .roots.quotient import Quotient, infinity_towards
+from .roots.recurrent import RecurrentSum
+
+_FAR = 2.0**200, 2.0**300
+"""In several variables, the limit is read from the values at these local coordinates."""
 
 
-@dataclass(frozen=True, eq=False)
-class ArnoldiRatio(RationalModel):
+@dataclass(frozen=True, eq=False, repr=False)
+class ArnoldiRatio(QuotientModel):
     """r(x) = Σ a[k] φ_k(x) / Σ b[k] ψ_k(x), in any number of variables.
+
+    `ratbench.toolkit.polynomial_basis` makes the bases. In one variable, the highest coefficients
+    count as zero in the poles, the zeros and the limit at infinity if they are at rounding level.
 
     Attributes:
         numerator_basis: The recurrence of the N polynomials φ.
         a: (N,) + the shape of the output.
         denominator_basis: The recurrence of the K polynomials ψ, with the same center and scale.
         b: (K,).
+
+    Examples:
+        >>> from ratbench.toolkit import polynomial_basis
+        >>> x = np.linspace(-1, 1, 9)
+        >>> basis, Q = polynomial_basis(x, 1)  # The columns of Q are orthonormal.
+        >>> r = ArnoldiRatio(basis, Q.T @ (1 + 3 * x), basis, Q.T @ (2 + x))
+        >>> r([0, np.inf]).round(12).tolist(), r.poles().real.round(12).tolist()
+        ([0.5, 3.0], [-2.0])
     """
 
     numerator_basis: Recurrence
@@ -40,12 +56,9 @@ class ArnoldiRatio(RationalModel):
                 f"a has shape {a.shape} and b {b.shape}; "
                 f"their bases need ({len(P)}, ...) and ({len(Q)},)"
             )
-        if not (np.array_equal(P.center, Q.center) and np.array_equal(P.scale, Q.scale)):
+        if (P.center.tolist(), P.scale.tolist()) != (Q.center.tolist(), Q.scale.tolist()):
             raise InputError("the two bases of an ArnoldiRatio must share their center and scale")
         vars(self).update(a=a, b=b)
-
-    def __repr__(self) -> str:
-        return f"ArnoldiRatio(degree {self.degree}, output shape {self.output_shape})"
 
     @property
     def variables(self) -> int:
@@ -66,25 +79,6 @@ class ArnoldiRatio(RationalModel):
     def coefficient_count(self) -> int:
         """The entries of a and b, less their common scale."""
         return self.a.size + self.b.size - 1
-
-    def poles(self) -> Array:
-        """Return the roots of the denominator."""
-        return self._points(self._factored_denominator.roots)
-
-    def zeros(self) -> Array:
-        """Return the roots of the numerator."""
-        self._require_one_variable("zeros")
-        self._require_one_output("zeros")
-        return self._points(factor(self.numerator_basis, self.a.ravel()).roots)
-
-    def residues(self) -> Array:
-        """Return p / q′ at each pole, which is its residue if the pole is simple."""
-        q = self._factored_denominator
-        if len(q.roots) == 0:
-            return np.empty((0, *self.output_shape), complex)
-        with np.errstate(all="ignore"):
-            local = q.over_slope(self.numerator_basis, self._numerators)
-        return np.asarray(local * self.denominator_basis.scale).reshape(-1, *self.output_shape)
 
     def to_arrays(self) -> dict[str, Array]:
         """Return a, b, center, scale, and each basis's exponents and R.
@@ -123,13 +117,24 @@ class ArnoldiRatio(RationalModel):
                 mixed_product(W[:, : len(P)], self._numerators),
                 mixed_product(W[:, : len(Q)], self.b),
             )
-        values = p / q[:, None]
-        if not np.isfinite(values.sum() + q.sum()):
-            overflowed = ~(np.isfinite(values).all(axis=1) & np.isfinite(q))
-            values[overflowed] = self._far_values(t[overflowed])
+        values = self._mended(x, p / q[:, None], q)
         return values.astype(np.result_type(x, self._dtype), copy=False)
 
-    def _far_values(self, t: Array) -> Array:
+    def _far_values(self, x: Array) -> Array:
+        return self._scaled_values(self.denominator_basis.local(x))
+
+    def _limits(self, x: Array) -> Array:
+        if self.variables == 1:
+            return super()._limits(x)
+        # Coordinates that are infinite together grow at the same rate.
+        basis, infinite = self.denominator_basis, np.isinf(x)
+        t, ways = basis.local(np.where(infinite, 0, x)), directions_of(x) / np.sign(basis.scale)
+        near, far = (self._scaled_values(np.where(infinite, size * ways, t)) for size in _FAR)
+        grows = ~(np.abs(far) <= 2 * np.abs(near)) & ~np.isnan(near)
+        limits = np.where(np.abs(far) < np.abs(near) / 2, 0, far)
+        return np.where(grows, np.where(np.isinf(near), near, infinity_towards(near)), limits)
+
+    def _scaled_values(self, t: Array) -> Array:
         """Evaluate where p or q is out of the range of floating point, though p / q may not be."""
         if len(t) == 0:
             return np.empty((0, self._numerators.shape[1]))
@@ -166,12 +171,19 @@ class ArnoldiRatio(RationalModel):
         return longer if longer.starts_with(shorter) else None
 
     @cached_property
-    def _factored_denominator(self) -> Factored:
-        self._require_one_variable("poles")
-        return factor(self.denominator_basis, self.b)
+    def _quotient(self) -> Quotient:
+        P, Q = self._bases
+        above, below = _significant(P, self._numerators), _significant(Q, self.b[:, None])
+        return Quotient(above, below, Q.center[0], Q.scale[0])
 
-    def _points(self, t: Array) -> Array:
-        return np.asarray(self.denominator_basis.center + self.denominator_basis.scale * t)
+
+def _significant(basis: Recurrence, coefficients: Array) -> RecurrentSum:
+    """Return the polynomials without those of their highest terms that are at rounding level."""
+    sizes = np.abs(coefficients)
+    large = ~(sizes <= EPSILON * np.hypot.reduce(sizes, axis=0))
+    kept = np.logical_or.accumulate(large[::-1], axis=0)[::-1]
+    count = max(1, int(kept.any(axis=1).sum()))
+    return RecurrentSum(basis.R[:count, :count], (coefficients * kept)[:count])
 
 
 def _degree_of(basis: Recurrence) -> PolynomialDegree:

@@ -7,36 +7,37 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, as_numbers, read_only
 from ..core.degree import Degree
 from ..core.errors import InputError
-from .base import RationalModel
+from .base import QuotientModel
+from .roots.cauchy import CauchySum
+from .roots.quotient import Quotient
 
-_NEWTON_STEPS = 3
 _CANCELLED = 1e-14
 """A sum this small beside its terms is zero but for rounding."""
 
 
 @dataclass(frozen=True, eq=False, init=False)
-class Barycentric(RationalModel):
+class Barycentric(QuotientModel):
     """The rational function r(x) = Σ wⱼ fⱼ / (x − zⱼ) / Σ wⱼ / (x − zⱼ).
 
     It takes the value fⱼ at the support point zⱼ, unless wⱼ is zero. The values need not be data:
     a numerator Σ αⱼ / (x − zⱼ) has fⱼ = αⱼ / wⱼ. In d variables j runs over a tensor grid, and
     x − zⱼ stands for the product of the differences in each variable.
 
-    >>> r = Barycentric([0, 1], [1, 0.5], [1, -2])  # 1 / (1 + x)
-    >>> r([0, 1, 3]).tolist(), r.poles().real.round(12).tolist()
-    ([1.0, 0.5, 0.25], [-1.0])
-
     Args:
         support: The support points: (n + 1,), or one such array for each variable. The field is
             always a tuple with one array for each variable.
         values: The fⱼ, with the shape of `weights` followed by that of the outputs.
         weights: The wⱼ, (n + 1,) or (n₁ + 1, ..., n_d + 1).
+
+    Examples:
+        >>> r = Barycentric([0, 1], [1, 0.5], [1, -2])  # 1 / (1 + x)
+        >>> r([0, 1, 3]).tolist(), r.poles().real.round(12).tolist()
+        ([1.0, 0.5, 0.25], [-1.0])
     """
 
     support: tuple[Array, ...]
@@ -55,9 +56,9 @@ class Barycentric(RationalModel):
                 f"a barycentric model has support points {shapes}, values {values.shape} and "
                 f"weights {grid}; give one value and one weight for each point of the support grid"
             )
-        if not weights.any():
+        if not np.count_nonzero(weights):
             raise InputError("a barycentric model needs a weight that is not zero")
-        if any(len(np.unique(axis)) < len(axis) for axis in axes):
+        if any(len(set(axis.tolist())) < len(axis) for axis in axes):
             raise InputError("a barycentric model has a repeated support point; give each once")
         vars(self).update(
             support=tuple(map(read_only, axes)),
@@ -88,25 +89,6 @@ class Barycentric(RationalModel):
             return self.support[0]
         return np.stack(np.meshgrid(*self.support, indexing="ij"), -1).reshape(-1, self.variables)
 
-    def poles(self) -> Array:
-        """Return the finite poles, (n,) and complex. One variable only."""
-        self._require_one_variable("poles")
-        return self._poles.copy()
-
-    def zeros(self) -> Array:
-        """Return the finite zeros, (m,) and complex. One variable and one output only."""
-        self._require_one_variable("zeros")
-        self._require_one_output("zeros")
-        return _roots(self._axes[0], self._coefficients[:, 0])
-
-    def residues(self) -> Array:
-        """Return the residues in the order of `poles()`, (n,) + `output_shape`."""
-        self._require_one_variable("residues")
-        with np.errstate(all="ignore"):
-            sums, slopes = _sums_and_slopes(self._poles, self._axes[0], self._coefficients)
-            residues: Array = sums[:, :-1] / slopes[:, -1:]
-        return residues.reshape(len(residues), *self.output_shape)
-
     def to_arrays(self) -> dict[str, Array]:
         """Return `values`, `weights`, and `support_0`, `support_1`, ... for the variables."""
         axes = {f"support_{k}": axis for k, axis in enumerate(self.support)}
@@ -121,6 +103,8 @@ class Barycentric(RationalModel):
     @cached_property
     def _used(self) -> list[Array]:
         """For each variable, the support points that have a weight. The rest cancel out of r."""
+        if self.variables == 1:
+            return list(np.nonzero(self.weights))
         return [np.unique(indices) for indices in np.nonzero(self.weights)]
 
     @cached_property
@@ -130,14 +114,17 @@ class Barycentric(RationalModel):
     @cached_property
     def _coefficients(self) -> Array:
         """The grid of wⱼ fⱼ for each output, and last of wⱼ."""
-        weights = self.weights[..., None] / np.abs(self.weights).max()
+        weights = self.weights[..., None] / math.ldexp(
+            0.5, math.frexp(np.abs(self.weights).max())[1]
+        )
         numerators = weights * self.values.reshape(*self.weights.shape, -1)
         coefficients: Array = np.concatenate([numerators, weights], -1)[np.ix_(*self._used)]
         return coefficients
 
     @cached_property
-    def _poles(self) -> Array:
-        return _roots(self._axes[0], self.weights[self._used[0]])
+    def _quotient(self) -> Quotient:
+        above, below = np.split(self._coefficients, [-1], axis=1)
+        return Quotient(CauchySum(self._axes[0], above), CauchySum(self._axes[0], below))
 
     @property
     def _width(self) -> int:
@@ -149,10 +136,15 @@ class Barycentric(RationalModel):
         values: Array = sums[:-1] / sums[-1]
         doubtful = np.flatnonzero(~(np.isfinite(values).all(axis=0) & np.isfinite(sums[-1])))
         if len(doubtful):
-            values[:, doubtful] = self._limits(x[doubtful])
+            values[:, doubtful] = self._careful_values(x[doubtful])
         return values.T
 
     def _limits(self, x: Array) -> Array:
+        if self.variables == 1:
+            return super()._limits(x)
+        return self._careful_values(np.where(np.isinf(x), np.inf, x)).T
+
+    def _careful_values(self, x: Array) -> Array:
         """Evaluate where the plain formula breaks down, as (outputs, C)."""
         factors = [_bounded_cauchy(d)[0] for d in self._differences(x)]
         sums = _contract(factors, self._coefficients)
@@ -161,7 +153,7 @@ class Barycentric(RationalModel):
             # On symmetric data a pole and a zero can cancel exactly, on a sample: l'Hôpital's rule.
             terms = np.abs(self._coefficients.T) @ np.abs(factors[0])
             cancels = (np.abs(sums) <= _CANCELLED * terms).all(axis=0) & np.isfinite(x)
-            slopes = _sums_and_slopes(x[cancels], self._axes[0], self._coefficients)[1].T
+            slopes = _slopes(x[cancels], self._axes[0], self._coefficients)
             limits[:, cancels] = slopes[:-1] / slopes[-1]
         # At a grid point of zero weight the limit depends on the direction: take the value there.
         on_grid = np.all([np.count_nonzero(factor, axis=0) == 1 for factor in factors], axis=0)
@@ -216,39 +208,10 @@ def _bounded_cauchy(differences: Array) -> tuple[Array, tuple[Array, Array]]:
     return factor, nearest
 
 
-def _sums_and_slopes(x: Array, support: Array, coefficients: Array) -> tuple[Array, Array]:
-    """Return (x − zₖ) Σ cⱼ / (x − zⱼ) and its derivative, with zₖ the nearest support point."""
+def _slopes(x: Array, support: Array, coefficients: Array) -> Array:
+    """Return the derivative of (x − zₖ) Σ cⱼ / (x − zⱼ), with zₖ the nearest support point."""
     differences = x - support[:, None]
-    factor, nearest = _bounded_cauchy(differences)
+    nearest = _bounded_cauchy(differences)[1]
     slopes = (support[nearest[0]] - support[:, None]) / differences / differences
     slopes[nearest] = 0
-    return factor.T @ coefficients, slopes.T @ coefficients
-
-
-def _roots(support: Array, coefficients: Array) -> Array:
-    """Return the finite roots of Σ cⱼ / (x − zⱼ) times Π (x − zⱼ), from an arrowhead pencil."""
-    size = len(support)
-    if size == 1 or not coefficients.any():
-        return np.empty(0, complex)
-    center = support.mean()
-    radius = np.abs(support - center).max()
-    pencil = np.diag(np.append(0, (support - center) / radius))
-    pencil = pencil.astype(np.result_type(support, coefficients))
-    # Splitting each coefficient between the row and the column balances the pencil.
-    column = np.sqrt(np.abs(coefficients) / np.abs(coefficients).max())
-    pencil[1:, 0], pencil[0, 1:] = column, column * np.sign(coefficients)
-    with np.errstate(all="ignore"):
-        roots = scipy.linalg.eigvals(pencil, np.diag(np.append(0, np.ones(size))))
-        roots = roots[np.argsort(np.abs(roots))][: size - 1]
-        roots = center + radius * roots[np.abs(roots) < 1 / (size * math.ulp(1))]
-        return np.sort(_polished(roots, support, coefficients))
-
-
-def _polished(roots: Array, support: Array, coefficients: Array) -> Array:
-    """Refine by Newton's method: eigenvalues lack relative accuracy where the support clusters."""
-    gaps = np.abs(roots - roots[:, None]) + np.diag(np.full(len(roots), np.inf))
-    reach = np.minimum(gaps.min(axis=0, initial=np.inf) / 8, 1e-6 * np.abs(support).max())
-    for _ in range(_NEWTON_STEPS):
-        step = np.divide(*_sums_and_slopes(roots, support, coefficients))
-        roots = np.where(np.abs(step) < reach, roots - step, roots)
-    return roots
+    return np.asarray(coefficients.T @ slopes)

@@ -1,4 +1,4 @@
-"""What the three rational forms have in common."""
+"""What the rational forms have in common."""
 
 import abc
 import math
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..core.arrays import Array, as_numbers
 from ..core.degree import Degree, count_unknowns
 from ..core.errors import InputError
+from .roots.quotient import Quotient
 
 _CHUNK_ENTRIES = 1 << 17
 """The size of the work array behind one chunk of points: small enough to stay in cache."""
@@ -18,6 +19,9 @@ _CHUNK_ENTRIES = 1 << 17
 
 class RationalModel(abc.ABC):
     """A rational function that evaluates anywhere, gives its poles, and saves as arrays."""
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(degree {self.degree}, output shape {self.output_shape})"
 
     @property
     @abc.abstractmethod
@@ -43,8 +47,9 @@ class RationalModel(abc.ABC):
         """Evaluate in chunks, so that the memory beyond the result is bounded.
 
         `x` has any shape S in one variable, and S + (d,) in d. The result has S + `output_shape`.
+        At an infinite x, real or complex, the value is the limit in that direction.
         """
-        return self._in_chunks(self._values, x, self.output_shape)
+        return self._in_chunks(self._values_or_limits, x, self.output_shape)
 
     def denominator(self, x: ArrayLike) -> Array:
         """Evaluate the denominator polynomial, up to a constant factor. The result has shape S."""
@@ -79,6 +84,20 @@ class RationalModel(abc.ABC):
     def _denominator(self, x: Array) -> Array:
         """Evaluate the denominator on one chunk, with the same factor in every chunk."""
 
+    def _limits(self, x: Array) -> Array:
+        """Return the limits at points that have an infinite coordinate, as `_values` does."""
+        return self._values(x)
+
+    def _values_or_limits(self, x: Array) -> Array:
+        infinite = np.isinf(x)
+        if not infinite.any():
+            return self._values(x)
+        far = infinite.reshape(len(x), -1).any(axis=1)
+        values = self._values(np.where(infinite, 0, x)).reshape(len(x), -1)
+        limits = self._limits(x[far]).reshape(-1, values.shape[1])
+        values[far] = limits if values.dtype.kind == "c" else limits.real
+        return values
+
     @property
     def _width(self) -> int:
         """The work entries that one point needs."""
@@ -106,9 +125,61 @@ class RationalModel(abc.ABC):
         size = max(256, _CHUNK_ENTRIES // self._width)
         with np.errstate(all="ignore"):
             first = evaluate(points[:size]) if len(points) else np.empty(0)
+            if len(points) <= size:
+                return first.reshape(x.shape[: x.ndim - len(point)] + shape)[()]
             result = np.empty((len(points), *shape), first.dtype)
             result[:size] = first.reshape(-1, *shape)
             for start in range(size, len(points), size):
                 chunk = slice(start, start + size)
                 result[chunk] = evaluate(points[chunk]).reshape(-1, *shape)
         return result.reshape(x.shape[: x.ndim - len(point)] + shape)[()]
+
+
+class QuotientModel(RationalModel):
+    """A form whose poles, zeros and residues come from its numerator and its denominator."""
+
+    def poles(self) -> Array:
+        """Return the finite poles, (n,) and complex. One variable only."""
+        self._require_one_variable("poles")
+        return self._quotient.poles()
+
+    def zeros(self) -> Array:
+        """Return the finite zeros, (m,) and complex. One variable and one output only."""
+        self._require_one_variable("zeros")
+        self._require_one_output("zeros")
+        return self._quotient.zeros()
+
+    def residues(self) -> Array:
+        """Return the residues in the order of `poles()`, (n,) + `output_shape`.
+
+        They are p / q′, which has no meaning at a multiple pole.
+        """
+        self._require_one_variable("residues")
+        if not len(self._quotient.poles()):
+            return np.empty((0, *self.output_shape), complex)
+        return self._quotient.residues().reshape(-1, *self.output_shape)
+
+    @property
+    @abc.abstractmethod
+    def _quotient(self) -> Quotient:
+        """The two polynomials. One variable only."""
+
+    def _limits(self, x: Array) -> Array:
+        return self._quotient.limits(directions_of(x))
+
+    def _mended(self, x: Array, values: Array, q: Array) -> Array:
+        """Return the values p / q, (C, outputs), evaluated again where p or q overflowed."""
+        if not np.isfinite(values.sum() + q.sum()):
+            broken = ~(np.isfinite(values).all(axis=1) & np.isfinite(q))
+            again = self._far_values(x[broken])
+            values[broken] = again if values.dtype.kind == "c" else again.real
+        return values
+
+    def _far_values(self, x: Array) -> Array:
+        return self._quotient.values(x)
+
+
+def directions_of(x: Array) -> Array:
+    """Return the direction of each infinite x, and 0 for the rest. `1j * inf` has a NaN part."""
+    real, imaginary = (np.where(np.isinf(part), np.sign(part), 0) for part in (x.real, x.imag))
+    return np.asarray(real + 1j * imaginary if x.dtype.kind == "c" else real)

@@ -1,6 +1,5 @@
 """Any model in one variable as poles and residues, and a real one as state-space matrices."""
 
-import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,6 +10,7 @@ from ..core.arrays import Array, norm
 from .base import RationalModel
 from .partial_fractions import PartialFractions
 from .pole_residue import PoleResidue, expand
+from .roots.refinement import conjugate_partners, separated
 
 _EXACT_CONVERSION = 1e-14
 _FAR = (math.inf, 1e3, 3.0)
@@ -133,30 +133,22 @@ class _Target:
 def _candidates(model: RationalModel, target: _Target, proper: bool) -> Iterator[PoleResidue]:
     """Yield expansions, from the one that keeps most of the model to the one that keeps least."""
     poles, residues = model.poles(), np.nan_to_num(model.residues(), posinf=0, neginf=0)
+    center, radius = target.disc
+    # Partial fractions can only imitate a multiple pole, by simple ones close together.
+    poles = poles if isinstance(model, PoleResidue) else separated(poles, radius)
     if target.real:
-        partner = _conjugate_partners(poles)
+        partner = conjugate_partners(poles)
         poles, residues = ((each + each[partner].conj()) / 2 for each in (poles, residues))
     if isinstance(model, PoleResidue) and not (target.real and model.center.imag):
         polynomial = model.polynomial[: 1 if proper else None]
         polynomial = polynomial.real if target.real else polynomial
         yield PoleResidue(poles, residues, polynomial, center=model.center, scale=model.scale)
-    center, radius = target.disc
     selections = {tuple(np.abs(poles - center) <= limit * radius): None for limit in _FAR}
     for near in (np.array(each, bool) for each in selections):
         most = max(0, int(np.sum(model.degree.numerator) - near.sum()) + 1)
         for terms in sorted({min(most, 1), min(most, 1) if proper else most}):
             yield target.completed(poles[near], residues[near], terms)
             yield target.refitted(poles[near], terms)
-
-
-def _conjugate_partners(poles: Array) -> Array:
-    """Pair each pole with one near its conjugate, or with itself; the closest matches first."""
-    partner = np.full(len(poles), -1)
-    couples = itertools.combinations_with_replacement(range(len(poles)), 2)
-    for i, j in sorted(couples, key=lambda each: abs(poles[each[0]] - poles[each[1]].conj())):
-        if partner[i] < 0 and partner[j] < 0:
-            partner[i], partner[j] = j, i
-    return partner
 
 
 def _in_plain_powers(model: PoleResidue) -> PoleResidue:

@@ -1,5 +1,6 @@
 """The pole-residue form: partial fractions and a polynomial part."""
 
+import cmath
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,14 +8,16 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-import scipy.linalg
 from numpy.typing import ArrayLike
 
 from ..core.arrays import Array, as_numbers, read_only
 from ..core.degree import Degree
 from ..core.errors import InputError
-from .base import RationalModel
+from .base import RationalModel, directions_of
 from .partial_fractions import PartialFractions
+from .roots.cauchy import CauchySum, is_real_sum
+from .roots.quotient import limits_of_powers
+from .roots.refinement import find_roots
 
 _AT_INFINITY = 1e13
 """A zero this many times further out than the poles comes from rounding in a leading term."""
@@ -26,16 +29,17 @@ class PoleResidue(RationalModel):
 
     A model whose terms come in exact conjugate pairs is real, and gives floats at real points.
 
-    >>> r = PoleResidue([1j, -1j], [-0.5j, 0.5j], [2.0])  # 2 + 1/(x² + 1)
-    >>> float(r(1.0))
-    2.5
-
     Args:
         poles: (n,).
         residues: (n,), or (n, ...) for several outputs.
         polynomial: (K,) or (K, ...), the constant first. Empty for a strictly proper model.
         center: The origin of the polynomial's variable.
         scale: Its unit, above zero.
+
+    Examples:
+        >>> r = PoleResidue([1j, -1j], [-0.5j, 0.5j], [2.0])  # 2 + 1/(x² + 1)
+        >>> r([1, np.inf]).tolist()
+        [2.5, 2.0]
     """
 
     _poles: Array
@@ -54,18 +58,15 @@ class PoleResidue(RationalModel):
         scale: float = 1.0,
     ) -> None:
         poles, residues, polynomial = _checked(poles, residues, polynomial)
-        if not (np.isfinite(center) and 0 < scale < math.inf):
+        if not (cmath.isfinite(center) and 0 < scale < math.inf):
             raise InputError(f"center {center} and scale {scale} must be finite, and scale above 0")
         vars(self).update(
-            _poles=read_only(poles.astype(complex)),
-            _residues=read_only(residues.astype(complex)),
+            _poles=read_only(poles.astype(complex, copy=False)),
+            _residues=read_only(residues.astype(complex, copy=False)),
             polynomial=read_only(polynomial if polynomial.imag.any() else polynomial.real),
             center=complex(center) if center.imag else float(center.real),
             scale=float(scale),
         )
-
-    def __repr__(self) -> str:
-        return f"PoleResidue(degree {self.degree}, output shape {self.output_shape})"
 
     @property
     def variables(self) -> int:
@@ -91,26 +92,18 @@ class PoleResidue(RationalModel):
         return self._residues.copy()
 
     def zeros(self) -> Array:
-        """Return the finite zeros, as the eigenvalues of a pencil. One output only.
-
-        With t the polynomial's variable, its eigenvectors are (1/(t − aⱼ), ..., 1, t, t², ...).
-        All rows but the last say so, and the last says that r = 0.
-        """
+        """Return the finite zeros, (m,) and complex. One output only."""
         self._require_one_output("zeros")
-        poles = (self._poles - self.center) / self.scale
+        poles, group = np.unique(self._poles, return_inverse=True)
+        residues = np.zeros((len(poles), 1), complex)
+        np.add.at(residues[:, 0], group, self._residues.ravel())
         polynomial = np.trim_zeros(self.polynomial.ravel(), "b")
-        polynomial = np.pad(polynomial, (0, max(0, 2 - len(polynomial))))
-        last = np.concatenate([self._residues.ravel() / self.scale, polynomial])
-        if not last.any():
+        if not len(polynomial) and not residues.any():
             return np.empty(0, complex)
-        last /= np.abs(last).max()
-        n, size = len(poles), len(last) - 1
-        A, E = np.eye(size, k=1, dtype=complex), np.eye(size, dtype=complex)
-        A[:n, :n], A[:n, n] = np.diag(poles), 1
-        A[-1], E[-1, -1] = last[:-1], -last[-1]
-        above, below = scipy.linalg.eigvals(A, E, homogeneous_eigvals=True)
-        finite = np.abs(above) < _AT_INFINITY * np.abs(poles).max(initial=1) * np.abs(below)
-        return np.asarray(self.center + self.scale * above[finite] / below[finite])
+        part = polynomial if len(polynomial) else None
+        zeros = find_roots(CauchySum(poles, residues, part, self.center, self.scale))
+        reach = np.abs(poles - self.center).max(initial=self.scale)
+        return zeros[np.abs(zeros - self.center) < _AT_INFINITY * reach]
 
     def to_arrays(self) -> dict[str, Array]:
         """Return the constructor's arguments, by name."""
@@ -146,6 +139,13 @@ class PoleResidue(RationalModel):
         powers = np.vander((x - self.center) / self.scale, len(self.polynomial), increasing=True)
         return np.asarray(values + powers @ self.polynomial.reshape(-1, values.shape[1]))
 
+    def _limits(self, x: Array) -> Array:
+        outputs = math.prod(self.output_shape)
+        # The row of zeros stands for the power −1, with which the fractions decay.
+        terms = np.vstack([np.zeros(outputs), self.polynomial.reshape(-1, outputs)])
+        highest = np.where(terms.T != 0, np.arange(len(terms)), 0).max(axis=1)
+        return limits_of_powers(terms[highest, np.arange(outputs)], highest - 1, directions_of(x))
+
     def _denominator(self, x: Array) -> Array:
         sizes = np.maximum(np.abs(self._poles - self.center), self.scale)
         product: Array = np.prod((x - self._poles[:, None]) / sizes[:, None], axis=0)
@@ -157,10 +157,7 @@ def expand(poles: Array, residues: Array) -> tuple[PartialFractions, Array]:
 
     `residues` and the coefficients are (n, outputs).
     """
-    order, mirrored = np.argsort(poles, stable=True), np.argsort(poles.conj(), stable=True)
-    real = np.array_equal(poles[order], poles[mirrored].conj()) and np.array_equal(
-        residues[order], residues[mirrored].conj()
-    )
+    real = is_real_sum(poles, residues)
     if real:
         upper = 2 * residues[poles.imag > 0]
         residues = np.concatenate([residues[poles.imag == 0].real, upper.real, -upper.imag])

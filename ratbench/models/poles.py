@@ -7,26 +7,70 @@ from .base import RationalModel
 
 _NEGLIGIBLE = 1e-13
 _REAL_PART_ROUNDING = 1e-14
+_FITTED_REAL_PART, _BELOW_THE_SAMPLES = 1e-12, 1e-11
+"""How far an exact fit may put a pole off the axis: beside its size, and beside the least |x|."""
+
 _BOX_POINTS = (1024, 32768)
 
 
-def are_spurious(poles: Array, residues: Array, x: Array, y: Array) -> Array:
-    """Return, for each pole, whether its term is below 1e-13·max|y| at every sample."""
+def are_spurious(
+    poles: Array, residues: Array, x: Array, y: Array, weights: Array | None = None
+) -> Array:
+    """Return, for each pole, whether its term is lost in rounding at every sample.
+
+    At each sample the term is compared with 1e-13 of the size there. That is |y|, or the sum of
+    the magnitudes of all the terms if they cancel to less, and never more than max |y|. So one
+    large sample does not hide the poles that the others need.
+
+    Args:
+        poles: (n,).
+        residues: (n, ...). Of several outputs, the largest counts.
+        x: The samples' points, (M,).
+        y: Their values, (M, ...).
+        weights: (M,). A term that matters to the weighted fit is not spurious either.
+
+    Examples:
+        >>> x = np.linspace(0, 1, 9)
+        >>> are_spurious(np.array([-1, 0.3]), np.array([1, 1e-17]), x, 1 / (x + 1)).tolist()
+        [False, True]
+    """
     if not len(poles):
         return np.zeros(0, bool)
+    if weights is not None and not weights.all():
+        x, y, weights = x[weights > 0], y[weights > 0], weights[weights > 0]
     sizes = np.abs(residues).reshape(len(poles), -1).max(axis=1)
-    threshold = _NEGLIGIBLE * np.abs(y).max()
-    # One sample clears nearly every pole, so few need the pass over all of them.
-    spurious: Array = sizes <= threshold * np.abs(poles - x[0])
+    values = np.abs(y).reshape(len(y), -1).max(axis=1)
+    # One sample clears nearly every pole, so few fits need the pass over all of them.
+    spurious: Array = sizes <= _NEGLIGIBLE * values.max() * np.abs(poles - x[0])
+    if not spurious.any():
+        return spurious
+    with np.errstate(all="ignore"):
+        terms = sum(size / np.abs(x - pole) for pole, size in zip(poles, sizes, strict=True))
+        scales = np.fmin(np.fmax(values, terms), values.max())
+        if weights is not None:
+            scales = np.minimum(scales, (weights * values).max() / weights)
     for index in np.flatnonzero(spurious):
-        spurious[index] = sizes[index] <= threshold * np.abs(x - poles[index]).min()
+        spurious[index] = sizes[index] <= _NEGLIGIBLE * (scales * np.abs(x - poles[index])).min()
     return spurious
 
 
-def are_unstable(poles: Array) -> Array:
-    """Return, for each pole, whether it lies in the right half-plane by more than rounding."""
-    unstable: Array = poles.real > _REAL_PART_ROUNDING * np.abs(poles)
-    return unstable
+def are_unstable(poles: Array, x: Array | None = None) -> Array:
+    """Return, for each pole, whether it lies in the right half-plane by more than rounding.
+
+    Args:
+        poles: (n,).
+        x: The samples' points, (M,). A real part up to 1e-12 of the pole's size, or 1e-11 of the
+            least |x|, is then rounding. Without them, a pole at the origin has no scale to be
+            judged by, and the limit is 1e-14 of the pole's size.
+
+    Examples:
+        >>> are_unstable(np.array([1e-15, 1e-3, -1]), 1j * np.arange(1, 9)).tolist()
+        [False, True, False]
+    """
+    if x is None:
+        return np.asarray(poles.real > _REAL_PART_ROUNDING * np.abs(poles))
+    limit = np.maximum(_FITTED_REAL_PART * np.abs(poles), _BELOW_THE_SAMPLES * np.abs(x).min())
+    return np.asarray(poles.real > limit)
 
 
 def are_on_interval(poles: Array, x: Array) -> Array:

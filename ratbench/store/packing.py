@@ -11,17 +11,21 @@ from ..core.errors import InputError
 from ..models.arnoldi_ratio import ArnoldiRatio
 from ..models.barycentric import Barycentric
 from ..models.base import RationalModel
+from ..models.continued_fraction import ContinuedFraction
 from ..models.pole_residue import PoleResidue
+from ..models.polynomial_ratio import PolynomialRatio
 
 FORMS: Mapping[str, type[RationalModel]] = {
     "ArnoldiRatio": ArnoldiRatio,
     "Barycentric": Barycentric,
+    "ContinuedFraction": ContinuedFraction,
     "PoleResidue": PoleResidue,
+    "PolynomialRatio": PolynomialRatio,
 }
 
 
 def can_pack(model: object) -> bool:
-    """Whether `model` is one of the three forms. A subclass is not: it may evaluate differently."""
+    """Whether `model` is one of the forms. A subclass is not: it may evaluate differently."""
     return type(model) in FORMS.values()
 
 

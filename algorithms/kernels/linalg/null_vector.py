@@ -7,6 +7,7 @@ import scipy.linalg
 
 from ratbench.toolkit import Array, norm
 
+from .lapack import svd
 from .qr import stacked_r
 
 _EPSILON = float(np.finfo(float).eps)
@@ -23,13 +24,18 @@ def smallest_singular_vector(R: Array) -> tuple[Array, float]:
     That is s₁·√2 / (s_{N−1} − s_N) in the singular values of R (Stewart, Matrix Algorithms II,
     chapter 3): infinite where the last two are equal, and 1 for a single column.
     """
+    return last_singular_pair(R)[:2]
+
+
+def last_singular_pair(R: Array) -> tuple[Array, float, float]:
+    """Return what `smallest_singular_vector` does, and then s_N / s₁, which is 0 if R is."""
     rows, columns = R.shape
     if columns == 1:
-        return np.ones(1, R.dtype), 1.0
+        return np.ones(1, R.dtype), 1.0, 1.0 if R.any() else 0.0
     triangular = rows == columns >= _LARGE and not np.tril(R, -1).any()
     found = _by_inverse_iteration(R) if triangular else None
-    vector, largest, gap = found or _by_decomposition(R)
-    return vector, largest * math.sqrt(2) / gap if gap > 0 else math.inf
+    vector, largest, gap, least = found or _by_decomposition(R)
+    return vector, largest * math.sqrt(2) / gap if gap > 0 else math.inf, least / (largest or 1)
 
 
 def shortest_null_vector(R: Array, noise: float) -> Array | None:
@@ -59,18 +65,15 @@ def nearest_null_vector(R: Array, target: Array, noise: float) -> Array:
     return np.asarray(vector / (norm(vector) or 1))
 
 
-def _by_decomposition(R: Array) -> tuple[Array, float, float]:
-    """Return the vector, s₁ and s_{N−1} − s_N."""
+def _by_decomposition(R: Array) -> tuple[Array, float, float, float]:
+    """Return the vector, s₁, s_{N−1} − s_N and s_N."""
     rows, columns = R.shape
-    try:
-        _, values, Vh = scipy.linalg.svd(R, rows < columns, check_finite=False)
-    except np.linalg.LinAlgError:  # Divide and conquer fails on rare matrices; QR steps do not.
-        _, values, Vh = scipy.linalg.svd(R, rows < columns, lapack_driver="gesvd")
-    values = np.append(values, np.zeros(columns - len(values)))
-    return Vh[-1].conj(), float(values[0]), float(values[-2] - values[-1])
+    _, s, Vh = svd(R if rows >= columns else np.pad(R, [(0, columns - rows), (0, 0)]))
+    values = s.tolist() if rows >= columns else s[:rows].tolist() + [0.0] * (columns - rows)
+    return Vh[-1].conj(), values[0], values[-2] - values[-1], values[-1]
 
 
-def _by_inverse_iteration(R: Array) -> tuple[Array, float, float] | None:
+def _by_inverse_iteration(R: Array) -> tuple[Array, float, float, float] | None:
     """Return what `_by_decomposition` does, or None if a block of vectors does not settle on it."""
     R = np.asfortranarray(R)
     (trsm,) = scipy.linalg.get_blas_funcs(("trsm",), (R,))
@@ -90,7 +93,7 @@ def _by_inverse_iteration(R: Array) -> tuple[Array, float, float] | None:
         # Rounding can turn the vector by ε·s₁ / gap, but a graded R determines it far better.
         stalled = turn > 0.9 * last_turn and turn * gap < _EPSILON * largest
         if (turn < 1e-12 or stalled) and abs(gap - last_gap) < 1e-3 * gap + _EPSILON * largest:
-            return V[:, 0], largest, gap
+            return V[:, 0], largest, gap, float(1 / inverses[0])
         last_vector, last_turn, last_gap = V[:, 0], turn, gap
         if sweep % _PATIENCE == 0:  # The block must reach past a cluster of small values.
             V = np.hstack([V, rng.standard_normal(V.shape)])

@@ -1,12 +1,12 @@
 """The triangular factor R of a tall matrix A = QR, without Q."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
 
 from ratbench.toolkit import Array
+
+from .lapack import lapack, upper_triangle
 
 _CACHE_BYTES = 1 << 18
 
@@ -22,7 +22,9 @@ def tall_r(A: Array) -> Array:
 
     Householder reflections make it backward stable. Where M < N, its last rows are zero.
     """
-    blocks = row_blocks(max(len(A), 1), A.shape[1], A.itemsize)
+    if A.nbytes <= _CACHE_BYTES:
+        return _first_r(A, False)
+    blocks = row_blocks(len(A), A.shape[1], A.itemsize)
     return stacked_r(A[rows] for rows in blocks)
 
 
@@ -36,24 +38,25 @@ def stacked_r(blocks: Iterable[Array], *, overwrite: bool = False) -> Array:
     R = _first_r(next(remaining), overwrite)
     for block in remaining:
         if block.size:
-            tpqrt = _lapack("tpqrt", R, block)
-            R = tpqrt(0, _reflections(len(R)), R, block, overwrite_a=True, overwrite_b=overwrite)[0]
+            R = _extended(R, block, overwrite)
     return R
 
 
 def _first_r(block: Array, overwrite: bool) -> Array:
-    size, columns = min(block.shape), block.shape[1]
-    R = np.zeros((columns, columns), np.result_type(block, float), order="F")
-    geqrf, geqrt = _lapack("geqrf", R), _lapack("geqrt", R)
-    if block.nbytes > _CACHE_BYTES * (2 if np.iscomplexobj(R) else 1):
-        R[:size] = np.triu(geqrt(_reflections(size), block, overwrite_a=overwrite)[0][:size])
-    elif size:  # In cache, one reflection at a time is faster.
-        R[:size] = np.triu(geqrf(block, overwrite_a=overwrite)[0][:size])
+    rows, columns = block.shape
+    if not block.size:
+        return np.zeros((columns, columns), np.result_type(block, float), "F")
+    if block.nbytes <= _CACHE_BYTES * (2 if block.dtype.kind == "c" else 1):
+        # In cache, one reflection at a time is fastest.
+        return upper_triangle(lapack("geqrf", block.dtype)(block, overwrite_a=overwrite)[0])
+    geqrt = lapack("geqrt", block.dtype)
+    return upper_triangle(geqrt(_reflections(min(rows, columns)), block, overwrite_a=overwrite)[0])
+
+
+def _extended(R: Array, block: Array, overwrite: bool) -> Array:
+    tpqrt = lapack("tpqrt", np.promote_types(R.dtype, block.dtype))
+    R = tpqrt(0, _reflections(len(R)), R, block, overwrite_a=True, overwrite_b=overwrite)[0]
     return R
-
-
-def _lapack(name: str, *arrays: Array) -> Any:
-    return get_lapack_funcs(name, arrays)
 
 
 def _reflections(columns: int) -> int:

@@ -81,7 +81,9 @@ CASES = {
     25: Case(lambda x, y: x**2 + y**2 + x * y - y + 1, _SQUARE),
     26: Case(lambda x, y, z: (x + y + z) / (6 + cos(x) + cos(y) + cos(z)), [(-10, 10)] * 3, 30),
     28: Case(
-        lambda x, y: (x / (x + 1)) ** 4 * (1 + exp(-(y**2))) * (1 + y * cos(y) * exp(-x * y / (x + 1))),
+        lambda x, y: (
+            (x / (x + 1)) ** 4 * (1 + exp(-(y**2))) * (1 + y * cos(y) * exp(-x * y / (x + 1)))
+        ),
         [(1e-10, 10)] * 2,
         31,
     ),

@@ -7,16 +7,18 @@ import numpy as np
 import pytest
 import scipy.io
 import scipy.linalg
+import scipy.special
 
-from ratbench import load_problem
+from ratbench import fit, load_problem
 from ratbench.core.capacity import why_not_determined
 from ratbench.core.registry import load_registry
+from ratbench_problems.tensor import CASES
 
 REGISTRY = load_registry()
 NAMES = [
     name
     for name, builder in REGISTRY.problems.items()
-    if builder.function.__module__.startswith("ratbench_problems")
+    if builder.function.__module__.startswith("ratbench_problems") and name != "tensor"
 ]
 FILES = {"beam": "beam.mat", "building": "build.mat", "cdplayer": "CDplayer.mat"}
 
@@ -94,10 +96,9 @@ def test_named_systems_equal_a_dense_solve(name, problem, public_data):
         assert np.linalg.norm(y - expected) <= 1e-9 * np.linalg.norm(expected)
 
 
-def test_three_suites_divide_all_the_problems():
-    assert sorted(members("univariate") + members("multivariate") + members("systems")) == sorted(
-        NAMES
-    )
+def test_three_suites_divide_all_the_problems_but_those_for_one_purpose():
+    divided = members("univariate") + members("multivariate") + members("systems")
+    assert sorted([*divided, "zolotarev", "discs", "power", "multiport"]) == sorted(NAMES)
 
 
 def test_the_quick_suite_needs_no_file():
@@ -109,3 +110,41 @@ def test_declaring_the_problems_imports_nothing_heavy():
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "ratbench_problems.systems" in modules.split()
     assert not {"pooch", "scipy.io", "scipy.sparse", "scipy.special"} & set(modules.split())
+
+
+def test_the_multiport_is_passive_reciprocal_noisy_and_of_degree_30():
+    problem = load_problem("multiport[ports=3,samples=400]")
+    assert (problem.parameter, problem.impedances.tolist()) == ("S", [50] * 3)
+    assert np.array_equal(problem.y, problem.y.mT)
+    assert np.linalg.norm(problem.y, 2, axis=(1, 2)).max() < 1
+    clean = load_problem("multiport[ports=3,samples=400,noise=0]")
+    assert np.linalg.norm(problem.y - clean.y) == pytest.approx(1e-3 * np.linalg.norm(clean.y))
+    errors = [
+        abs(fit("vf", clean.x, clean.y, n)(clean.test_x) - clean.test_y).max() for n in (28, 30)
+    ]
+    assert errors[1] < 1e-11 < 1e-3 < errors[0]
+    assert not np.allclose(load_problem("multiport[ports=3,samples=400,seed=1]").y, problem.y)
+
+
+def test_a_tensor_axis_has_its_points_and_their_shifts_and_tests_lie_in_the_box():
+    problem = load_problem("tensor[case=48]")
+    axis = np.linspace(-0.5, 1, 6)
+    assert np.unique(problem.x[:, 2]) == pytest.approx(np.sort(np.r_[axis, axis + 0.15]))
+    assert (problem.x.shape, problem.test_x.shape) == ((12**3, 3), (500, 3))
+    assert -0.5 <= problem.test_x.min() < problem.test_x.max() <= 1
+
+
+def test_every_tensor_case_builds_with_no_sample_dropped():
+    assert len(members("tensor")) == 33
+    for case, (_, box, count) in CASES.items():
+        problem = load_problem(f"tensor[case={case}]")
+        assert problem.x.shape == ((2 * count) ** len(box), len(box))
+    with pytest.raises(ValueError, match="no case 5; choose from 1, 2, 3, 4, 6"):
+        load_problem("tensor[case=5]")
+
+
+def test_the_zeta_cases_are_near_riemanns_function():
+    real, imaginary = (load_problem(f"tensor[case={case}]") for case in (34, 35))
+    exact = scipy.special.zeta(real.test_x @ [1, 1j])
+    # The series is cut off after 1,000 terms, which are of size 1000^-0.45 = 0.045.
+    assert abs(real.test_y + 1j * imaginary.test_y - exact).max() < 0.06

@@ -1,0 +1,135 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import brentq
+from scipy.special import ellipk, ellipkm1
+
+import ratbench
+from ratbench.core.registry import load_registry
+
+
+def largest(fit, x, y, weights=1):
+    return np.abs(weights * (y - fit(x)).T).max()
+
+
+def zolotarev(n, ratio=10):
+    def mu(k):
+        return np.pi / 2 * ellipkm1(k**2) / ellipk(k**2)
+
+    modulus = brentq(lambda k: n * mu(k) - mu(1 / ratio), 0.1, 1 - 1e-12, xtol=1e-16)
+    return (1 - modulus) / (1 + modulus)
+
+
+def discs(n):
+    sigma = ((2 - 3**0.5) / (2 + 3**0.5)) ** n
+    return 2 * sigma**0.5 / (1 + sigma)
+
+
+KNOWN = [
+    *(("zolotarev", n, zolotarev(n)) for n in (3, 4, 7, 8, 12)),
+    ("zolotarev[ratio=1000]", 9, zolotarev(9, 1000)),
+    *(("discs", n, discs(n)) for n in (3, 6, 12)),
+    # From baryrat's BRASIL.
+    ("power[alpha=0.25]", 5, 2.7348e-3),
+    ("power[alpha=0.25]", 10, 1.6100e-4),
+    ("power", 5, 2.6896e-4),
+    ("power", 10, 4.8760e-6),
+    ("power[alpha=0.75]", 5, 2.8676e-5),
+    ("power[alpha=0.75]", 10, 2.0585e-7),
+    # Varga, Ruttan and Carpenter 1993; Cody, Meinardus and Varga 1969.
+    *(("abs-minimax", n, error) for n, error in ((2, 4.37e-2), (6, 2.28e-3), (10, 2.69e-4))),
+    *(("exp-minimax", n, error) for n, error in ((2, 7.36e-3), (4, 8.65e-5), (8, 1.172e-8))),
+]
+
+
+@pytest.mark.parametrize(("label", "degree", "best"), KNOWN)
+def test_error_and_bound_meet_at_the_known_value(label, degree, best):
+    problem = ratbench.load_problem(label)
+    fit = ratbench.fit("minimax", problem.x, problem.y, degree)
+    assert fit.converged
+    assert 0.995 * best < fit.lower_bound <= largest(fit, problem.x, problem.y) < 1.005 * best
+
+
+def test_a_degenerate_best_fit_is_found_and_proven():
+    x = np.linspace(-1, 1, 2000)
+    y = np.cos(40 * np.arccos(x))
+    fit = ratbench.fit("minimax", x, y, 10)
+    assert 0.99 < fit.lower_bound <= largest(fit, x, y) < 1.01
+
+
+def test_at_degree_n_over_0_it_gives_chebyshevs_polynomial():
+    x = np.cos(np.linspace(0, np.pi, 601))
+    fit = ratbench.fit("minimax", x, x**6, "5/0")
+    assert (fit.lower_bound, largest(fit, x, x**6)) == pytest.approx((2**-5, 2**-5), rel=1e-5)
+
+
+@pytest.mark.parametrize("degree", ["4/2", "1/3"])
+def test_the_weighted_error_equioscillates_at_unequal_degrees(degree):
+    x = np.linspace(0, 3, 500)
+    y, weights = np.exp(x), 5 * np.exp(-x)
+    fit = ratbench.fit("minimax", x, y, degree, weights=weights)
+    errors = weights * (y - fit(x))
+    extreme = errors[abs(errors) > 0.9999 * abs(errors).max()]
+    assert np.count_nonzero(np.diff(np.sign(extreme))) + 1 >= int(degree[0]) + int(degree[2]) + 2
+    assert fit.lower_bound == pytest.approx(abs(errors).max(), rel=1e-4)
+
+
+def test_several_outputs_and_variables_get_a_bound():
+    x = np.linspace(-1, 1, 200)
+    points = np.random.default_rng(0).uniform(-1, 1, (300, 2))
+    cases = (
+        (x, np.c_[np.exp(x), 2 * np.sqrt(x + 1.2)]),
+        (points, np.exp(points @ [1, 0.5]) + points[:, 0] ** 3),
+    )
+    for x, y in cases:
+        fit = ratbench.fit("minimax", x, y, 2)
+        assert 0.9 * largest(fit, x, y) < fit.lower_bound <= largest(fit, x, y)
+        assert largest(fit, x, y) < 0.9 * largest(ratbench.fit("ssk-robust", x, y, 2), x, y)
+
+
+def test_at_rounding_level_there_is_no_bound():
+    x = np.linspace(-1, 1, 100)
+    assert np.isnan(ratbench.fit("minimax", x, 1 / (x - 2), 3).lower_bound)
+
+
+def test_too_large_a_fit_is_refused_at_once():
+    x = np.linspace(-1, 1, 400)
+    with pytest.raises(ratbench.Unsupported, match="outputs × terms³"):
+        ratbench.fit("minimax", x, np.ones((400, 1000)), 40)
+
+
+@settings(max_examples=12)
+@given(
+    seed=st.integers(0, 10**6),
+    n=st.integers(1, 5),
+    kind=st.sampled_from(["interval", "plane", "axis", "repeated"]),
+    noise=st.sampled_from([0, 1e-3, 0.3]),
+    weighted=st.booleans(),
+)
+def test_no_algorithm_beats_the_bound(seed, n, kind, noise, weighted):
+    rng = np.random.default_rng(seed)
+    t = rng.uniform(-1, 1, 25)
+    x = {
+        "interval": np.r_[t, t**2],
+        "plane": np.r_[t + 1j * t[::-1], t**2],
+        "axis": 1j * np.r_[t, -t],
+        "repeated": np.r_[t, t],
+    }[kind]
+    y = np.sqrt(x + 1.1) * np.cos(3 * x) + noise * rng.normal(size=50)
+    weights = rng.uniform(0.1, 10, 50) if weighted else None
+    errors, registry = {}, load_registry()
+    for name, algorithm in registry.algorithms.items():
+        if algorithm.function.__module__.startswith("ratbench_algorithms"):
+            try:
+                fit = ratbench.fit(name, x, y, n, weights=weights)
+            except (ratbench.Unsupported, ValueError):
+                continue
+            with np.errstate(all="ignore"):
+                errors[name] = largest(fit, x, y, 1 if weights is None else weights)
+            if name == "minimax":
+                bound, converged = fit.lower_bound, fit.converged
+    assert len(errors) >= 10
+    assert 0 < bound <= np.nanmin(list(errors.values()))
+    assert errors["minimax"] <= 1.000001 * min(errors["aaa-lawson"], errors["ssk-robust"])
+    assert converged == (errors["minimax"] <= 1.01 * bound)

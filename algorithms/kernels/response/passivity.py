@@ -30,6 +30,12 @@ _LEAST_MARGIN = 1e-7
 _SLACK_AT_ZERO = 3e-7
 """A kept sample at 0 Hz can have a gain of exactly 1, so the gain beside it gets this much room."""
 
+_WILD = 3.0
+"""From this gain on, a fit is restrained before it is cut."""
+
+_CALIBRATION, _MOST_NOISE = 0.05, 0.25
+"""Data of a passive part may exceed 1 by the first, and by up to the second more if noisy."""
+
 _EXPLICIT_ENTRIES = 1 << 21
 """Above this size, the matrix of the cuts is not formed: its Gram matrix is much cheaper."""
 
@@ -100,6 +106,9 @@ def nearest_passive(fit: PoleFit, worst: float = math.inf) -> PoleFit | None:
             return current
         if not np.isfinite(gain).all() or not fit.Q.shape[1]:
             return None
+        if not number and gain.max() > _WILD:
+            current = fit = _restrained(fit, 1j * frequencies[::2] / samples.scale)
+            continue
         typical = norm(current.error) / norm(samples.weights) / math.sqrt(samples.y.shape[1])
         margin = max(_MARGIN * typical * samples.size, _LEAST_MARGIN) * 1.15**number
         places = _violations(gain, limit)
@@ -129,11 +138,35 @@ def passive_at_zero(samples: ResponseSamples) -> ResponseSamples:
     return replace(samples, at_zero=clipped.ravel() if _is_matrix(samples) else clipped.diagonal())
 
 
-def sampled_gain(samples: ResponseSamples) -> float:
-    """Return the largest singular value in the data."""
-    return samples.size * float(
-        np.linalg.svd(_matrices(samples, samples.y), compute_uv=False).max()
-    )
+def amplifies(samples: ResponseSamples) -> bool:
+    """Return whether the data's gain exceeds 1 by more than calibration and noise can explain."""
+    bends = np.linalg.norm(np.diff(samples.y, 2, axis=0), axis=1)
+    noise = samples.size * float(np.median(bends)) / math.sqrt(6) if len(bends) else 0.0
+    level = (1 + _CALIBRATION + min(3 * noise, _MOST_NOISE)) / samples.size
+    if not _is_matrix(samples):
+        return bool(np.abs(samples.y).max() > level)
+    S = _matrices(samples, samples.y)
+    try:
+        np.linalg.cholesky(level**2 * np.eye(S.shape[2]) - S.conj().transpose(0, 2, 1) @ S)
+    except np.linalg.LinAlgError:
+        return True
+    return False
+
+
+def _restrained(fit: PoleFit, s: Array) -> PoleFit:
+    """Fit again with a small penalty on the values at the points s, which cover all frequencies.
+
+    Outside the band the samples may leave a gain of 1e12, and cuts would be lost in rounding.
+    The penalty is lowered until a passive model pays only a hundredth of its sum of squares.
+    """
+    samples, cost = fit.samples, 0.1
+    while True:
+        found = fit_residues(samples.restrained(s, cost), fit.fractions.poles, fit.powers)
+        rows = slice(len(fit.error))
+        found = replace(found, samples=samples, error=found.error[rows], Q=found.Q[rows])
+        if cost <= max(0.1 * found.residual, _LEAST_MARGIN):
+            return found
+        cost = 0.07 * found.residual
 
 
 def _is_matrix(samples: ResponseSamples) -> bool:

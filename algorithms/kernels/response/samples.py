@@ -22,6 +22,7 @@ class ResponseSamples:
         y: (M, L), complex. The user's values are `size` · y.
         weights: (M,), positive.
         at_zero: (L,), real. The value that every model must have at s = 0, or None.
+        observations: The real numbers in the data. A conjugate that repeats a sample adds none.
         scatter: What repeated points add to any function's residual, in quadrature.
         output_shape: The shape of one of the user's values.
     """
@@ -30,6 +31,7 @@ class ResponseSamples:
     y: Array
     weights: Array
     at_zero: Array | None
+    observations: int
     scatter: float
     scale: float
     size: float
@@ -43,11 +45,14 @@ class ResponseSamples:
         scale, size = binary_scale(merged.x), binary_scale(merged.y)
         values = merged.y.reshape(len(merged.x), -1).astype(complex) / size
         zero = np.flatnonzero(merged.x == 0)
+        signs = np.sign(x.imag[weights > 0])
+        numbers = 2 * max(np.sum(signs > 0), np.sum(signs < 0)) + np.sum(signs == 0)
         return cls(
             s=merged.x / scale,
             y=values,
             weights=np.asarray(merged.weights),
             at_zero=values[zero[0]].real if keep_zero and len(zero) else None,
+            observations=values.shape[1] * int(max(numbers, 2 * np.count_nonzero(merged.x.imag))),
             scatter=merged.scatter / size,
             scale=scale,
             size=size,
@@ -79,11 +84,16 @@ class ResponseSamples:
         y = self.y.real @ mixing + 1j * (self.y.imag @ mixing)
         return replace(self, y=y, at_zero=at_zero, output_shape=mixing.shape[1:])
 
-    def extended(self, s: Array, y: Array, weights: Array) -> Self:
-        """Return these samples followed by more, which are in the same units."""
+    def restrained(self, s: Array, cost: float) -> Self:
+        """Return these samples followed by zeros at the points s, which hold a fit's gain down.
+
+        A passive model pays at most the relative residual `cost` for missing the zeros.
+        """
+        ports = min(self.output_shape) if len(self.output_shape) == 2 else self.y.shape[1]
+        weight = cost * self.weighted_norm * self.size / math.sqrt(len(s) * ports)
         return replace(
             self,
             s=np.concatenate([self.s, s]),
-            y=np.concatenate([self.y, y]),
-            weights=np.concatenate([self.weights, weights]),
+            y=np.concatenate([self.y, np.zeros((len(s), self.y.shape[1]))]),
+            weights=np.concatenate([self.weights, np.full(len(s), weight)]),
         )

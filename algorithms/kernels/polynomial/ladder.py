@@ -1,0 +1,173 @@
+"""Ratios of polynomials at one degree after another, each started from the one before."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ratbench import ArnoldiRatio, Degree
+from ratbench.toolkit import Array, changes_sign, norm
+
+from ..degree_choice import NEAR_POLE_CHARGE, ROUNDING_LEVEL, Candidate, are_near, noise_share
+from .iterates import RatioIterate, best_fit, best_polynomial
+from .marquardt import refine
+from .samples import PolynomialSamples
+
+_LINEAR_ITERATIONS = 4
+_REFINEMENTS = 25
+_TOLERANCE = 1e-4
+
+_EVIDENCE = 4.0
+"""The samples demand a pole if its term beside it is this many times the error there."""
+
+
+@dataclass(frozen=True, eq=False)
+class RatioLadder:
+    """At level k, every degree of the ceiling is cut to at most k.
+
+    Attributes:
+        samples: With the terms of the ceiling.
+        count: The samples of positive weight, with all their copies and conjugates.
+        outputs: The outputs that the samples' own stand for.
+        iterates: Yields linearized fits from a starting weight.
+    """
+
+    samples: PolynomialSamples
+    ceiling: Degree
+    count: int
+    outputs: int
+    iterates: Callable[[PolynomialSamples, Array], Iterator[RatioIterate]]
+
+    @property
+    def top(self) -> int:
+        """The highest level."""
+        return int(max(each.max() for each in self._levels))
+
+    @property
+    def observations(self) -> int:
+        """The real numbers in the data."""
+        return self.count * self.outputs * self._parts
+
+    def degree(self, level: int) -> Degree:
+        """Return the degree at a level."""
+        sides = self.ceiling.numerator, self.ceiling.denominator
+        return Degree(*(np.minimum(side, level).tolist() for side in sides))
+
+    def __call__(
+        self, level: int, below: ArnoldiRatio | None, above: ArnoldiRatio | None
+    ) -> Iterator[Candidate[ArnoldiRatio]]:
+        """Yield the best polynomial, and least-squares ratios from one or two starts."""
+        whole = self.samples
+        above_terms, below_terms = (each <= level for each in self._levels)
+        samples = replace(
+            whole,
+            numerator=whole.numerator[above_terms],
+            denominator=whole.denominator[below_terms],
+        )
+        with contextlib.suppress(np.linalg.LinAlgError):
+            plain = best_polynomial(replace(samples, denominator=samples.denominator[:1]))
+            yield self.candidate(level, plain.model)
+            if len(samples.denominator) == 1 or plain.residual <= ROUNDING_LEVEL:
+                return
+        start = np.ones(len(samples.x)) if below is None else below.denominator(samples.x)
+        with contextlib.suppress(np.linalg.LinAlgError):
+            steps = self.iterates(samples, samples.weight_for(start))
+            linear = best_fit(samples, steps, _LINEAR_ITERATIONS).model
+            yield (first := self._refined(level, samples, linear))
+            before = math.inf if below is None else whole.residual(whole.values(below))
+            if not first.charge and first.residual <= max(before / 2, ROUNDING_LEVEL):
+                return
+        # Linearized fits of noise often put a pole among the samples. A descent from the
+        # denominator below cannot carry one across them.
+        with contextlib.suppress(np.linalg.LinAlgError):
+            steps = refine(samples, start, _TOLERANCE)
+            yield self.candidate(level, best_fit(samples, steps, _REFINEMENTS).model)
+
+    def _refined(
+        self, level: int, samples: PolynomialSamples, model: ArnoldiRatio
+    ) -> Candidate[ArnoldiRatio]:
+        residual = samples.residual(samples.values(model))
+        if residual > ROUNDING_LEVEL / 10:
+            steps = refine(samples, model.denominator(samples.x), _TOLERANCE)
+            better = best_fit(samples, steps, _REFINEMENTS).model
+            model = better if samples.residual(samples.values(better)) < residual else model
+        return self.candidate(level, model)
+
+    def candidate(self, level: int, model: ArnoldiRatio) -> Candidate[ArnoldiRatio]:
+        """Judge a model of the samples."""
+        samples = self.samples
+        values = samples.values(model)
+        residual = samples.residual(values)
+        unknowns = (self.outputs * len(model.a) + len(model.b) - 1) * self._parts
+        if not math.isfinite(residual):
+            return Candidate(level, model, math.inf, unknowns, math.inf, 0.0)
+        error = samples.weights[:, None] * (samples.y - values)
+        sizes = samples.weights * np.linalg.norm(samples.y, axis=1)
+        noise = noise_share(error, sizes, self._neighbour)
+        return Candidate(level, model, residual, unknowns, self._charge(model, error), noise)
+
+    @property
+    def _parts(self) -> int:
+        """The real numbers in one coefficient."""
+        samples = self.samples
+        return 1 if samples.folded or (np.isrealobj(samples.t) and np.isrealobj(samples.y)) else 2
+
+    @cached_property
+    def _levels(self) -> tuple[Array, Array]:
+        """The level at which each term of the numerator, and of the denominator, comes in."""
+
+        def of(exponents: Array, degree: object) -> Array:
+            return np.asarray(exponents.max(axis=1) if np.ndim(degree) else exponents.sum(axis=1))
+
+        samples, ceiling = self.samples, self.ceiling
+        return of(samples.numerator, ceiling.numerator), of(
+            samples.denominator, ceiling.denominator
+        )
+
+    @cached_property
+    def _neighbour(self) -> Array:
+        """The index of a nearest other sample, for each sample."""
+        t = self.samples.t
+        if len(t) < 2 or (t.shape[1] == 1 and np.isrealobj(t)):
+            return np.roll(np.arange(len(t)), 1)
+        from scipy.spatial import KDTree
+
+        points = np.hstack([t.real, t.imag])
+        return np.asarray(KDTree(points).query(points, [2])[1])[:, 0]
+
+    def _charge(self, model: ArnoldiRatio, error: Array) -> float:
+        x, N = self.samples.x, self.observations
+        if len(model.b) == 1:
+            return 0.0
+        if x.ndim > 1:
+            # A surface of poles passes many samples, so a true one at least halves the residual.
+            halving = N * math.log(4) / math.log(N + 1)
+            return (
+                max(NEAR_POLE_CHARGE, halving) if np.isrealobj(x) and changes_sign(model, x) else 0
+            )
+        poles = model.poles()
+        if np.isrealobj(x):
+            on_line = np.abs(poles.imag) <= 1e-9 * np.ptp(x)
+            inside = np.flatnonzero(on_line & (x.min() <= poles.real) & (poles.real <= x.max()))
+            residues = model.residues() if len(inside) else poles
+            if not all(self._is_demanded(poles[j], residues[j], error) for j in inside):
+                return math.inf
+        upper = poles.real + 1j * np.abs(poles.imag) if self.samples.folded else poles
+        return NEAR_POLE_CHARGE * float(are_near(upper, x).sum())
+
+    def _is_demanded(self, pole: complex, residue: Array, error: Array) -> bool:
+        """Return whether the samples on both sides of a real pole show it clearly.
+
+        A pole that fits one outlier, or that a nearby zero cancels, shows on one side at most.
+        """
+        samples = self.samples
+        right = int(np.clip(np.searchsorted(samples.x, pole.real), 1, len(samples.x) - 1))
+        sides = slice(right - 1, right + 1)
+        with np.errstate(all="ignore"):
+            terms = samples.weights[sides] * norm(residue) / np.abs(samples.x[sides] - pole)
+        nearby = np.linalg.norm(error[max(right - 4, 0) : right + 4], axis=1).max()
+        typical = max(norm(error), ROUNDING_LEVEL * samples.size) / math.sqrt(len(error))
+        return not terms.min() <= _EVIDENCE * samples.unit * max(nearby, typical)

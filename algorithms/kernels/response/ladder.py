@@ -1,0 +1,193 @@
+"""The fits of a frequency response at one degree after another."""
+
+import contextlib
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+
+import numpy as np
+
+from ratbench import Degree
+from ratbench.toolkit import Array, norm
+
+from ..compression import compress_outputs
+from ..degree_choice import NEAR_POLE_CHARGE, ROUNDING_LEVEL, Candidate, are_near, noise_share
+from ..linalg.truncated_svd import truncated_svd
+from .fixed_poles import PoleFit, fit_residues
+from .passivity import nearest_passive
+from .poles import admissible, grown, polished, pruned
+from .samples import ResponseSamples
+
+Relocation = Callable[[ResponseSamples, Array | int, int], Array]
+"""Returns better poles, from starting poles or their number, and the number of powers of s."""
+
+_FRESH_STARTS_UP_TO = 20
+"""Up to this degree, where it costs little, each rung also starts from scratch."""
+
+_RELOCATED_OUTPUTS = 8
+"""Relocation costs a QR for each output, so it sees at most this many random combinations."""
+
+_TESTED_OUTPUTS = 50
+_HARMLESS = 1.05
+"""If passivity costs no more than this factor, better poles are not sought."""
+
+_RESTRAINT = 0.3
+"""In that search, a gain of 1 outside the band costs this share of the residual to be beaten."""
+
+_FAR = 3.0
+"""A pole this many times above the band may be imitating a term in s."""
+
+_DOMINANT = 0.3
+"""A term in s is needed if it is this share of the response at the highest frequency."""
+
+
+@dataclass(frozen=True, eq=False)
+class ResponseLadder:
+    """Fits real partial fractions with one more pole at each level.
+
+    Attributes:
+        most_poles: The ceiling's denominator degree.
+        most_zeros: The ceiling's numerator degree.
+        may_grow: Whether a term in s may take the place of a pole.
+    """
+
+    samples: ResponseSamples
+    most_zeros: int
+    most_poles: int
+    stable: bool
+    passive: bool
+    may_grow: bool
+    relocate: Relocation
+    _mixtures: dict[int, ResponseSamples] = field(default_factory=dict)
+
+    @property
+    def top(self) -> int:
+        """The highest level."""
+        m, n = self.most_zeros, self.most_poles
+        highest = max(min(n, m + 1), min(m, n + 1) if self.may_grow else 0)
+        return highest if self.samples.s.any() else 0
+
+    def __call__(
+        self, level: int, below: PoleFit | None, above: PoleFit | None
+    ) -> Iterator[Candidate[PoleFit]]:
+        """Yield the bounded fit with `level` poles, and one with a term in s if that is needed."""
+        powers, few = int(level <= self.most_zeros), self._mixture(level)
+        starts: list[Array | int] = []
+        if above is not None and len(above.fractions) >= level:
+            starts.append(pruned(fit_residues(few, self._bounded(above), powers), level))
+        if below is not None and (not starts or level <= _FRESH_STARTS_UP_TO):
+            starts.append(grown(fit_residues(few, self._bounded(below), 1), level))
+        if not starts or level <= _FRESH_STARTS_UP_TO or level == self.top:
+            starts.append(level)
+        bounded = self._best(few, starts, level, powers)
+        if bounded is None:
+            return
+        if level <= self.most_poles:
+            yield self._candidate(level, bounded)
+        if self.may_grow and powers and (growing := self._with_slope(few, bounded)):
+            yield self._candidate(level, growing)
+
+    def _bounded(self, fit: PoleFit) -> Array:
+        """Return the poles of a fit, with a distant one for its term in s."""
+        return np.append(fit.fractions.poles, [-100 * self.samples.top] * (fit.powers == 2))
+
+    def _mixture(self, level: int) -> ResponseSamples:
+        """Return as few combinations of the outputs as decide the poles at this level."""
+        samples, outputs = self.samples, self.samples.y.shape[1]
+        count = min(2 ** math.ceil(math.log2(max(level + 2, 16))), outputs)
+        if count not in self._mixtures:
+            degree = Degree(max(count - 2, 0), 0)
+            mixing = compress_outputs(
+                samples.s, samples.y, degree, samples.weights, real=True
+            ).mixing
+            if mixing is None:
+                # This drops at least the outputs that repeat others, as in a reciprocal network.
+                mixing = truncated_svd(samples.target, count)[2]
+            self._mixtures[count] = (
+                samples.mixed(mixing) if outputs > 1 and mixing.size else samples
+            )
+        return self._mixtures[count]
+
+    def _best(
+        self, few: ResponseSamples, starts: list[Array | int], count: int, powers: int
+    ) -> PoleFit | None:
+        """Relocate each start, polish the best, and fit all the outputs with its poles."""
+        fits, outputs = [], few.y.shape[1]
+        sketch = few
+        if outputs > _RELOCATED_OUTPUTS:
+            sketch = few.mixed(np.random.default_rng(0).normal(size=(outputs, _RELOCATED_OUTPUTS)))
+        for start in starts if count else [np.zeros(0)]:
+            with contextlib.suppress(np.linalg.LinAlgError):
+                if not isinstance(start, int):
+                    fits.append(fit_residues(few, admissible(start, few, self.stable), powers))
+                if count:
+                    poles = self.relocate(sketch, start, powers)
+                    spare = -few.top * 10.0 ** np.linspace(2, 3, count - len(poles))
+                    poles = admissible(np.append(poles, spare), few, self.stable)
+                    fits.append(fit_residues(few, poles, powers))
+        if not fits:
+            return None
+        best = polished(min(fits, key=lambda each: each.residual), self.stable, 20, 3e-3)
+        return (
+            best
+            if few is self.samples
+            else fit_residues(self.samples, best.fractions.poles, powers)
+        )
+
+    def _with_slope(self, few: ResponseSamples, bounded: PoleFit) -> PoleFit | None:
+        """Trade the farthest pole for a term in s, if there is a far one and the term matters."""
+        poles, samples = bounded.fractions.poles, self.samples
+        if not len(poles) or np.abs(poles).max() < _FAR * samples.top:
+            return None
+        farthest = poles[np.abs(poles).argmax()]
+        rest = np.delete(poles, np.abs(poles).argmax())
+        rest[rest == farthest.conjugate()] = -abs(farthest)
+        fit = self._best(few, [rest], len(rest), 2)
+        if fit is None:
+            return None
+        highest = norm(samples.y[np.abs(samples.s).argmax()])
+        dominant = norm(fit.coefficients[-1]) * samples.top >= _DOMINANT * highest
+        return fit if dominant or fit.residual <= ROUNDING_LEVEL < bounded.residual else None
+
+    @cached_property
+    def _neighbour(self) -> Array:
+        order = np.argsort(np.abs(self.samples.s))
+        return np.roll(order, 1)[np.argsort(order)]
+
+    @cached_property
+    def _sizes(self) -> Array:
+        return np.asarray(self.samples.weights * np.linalg.norm(self.samples.y, axis=1))
+
+    def _candidate(self, level: int, fit: PoleFit, *, finished: bool = False) -> Candidate[PoleFit]:
+        samples, poles = self.samples, fit.fractions.poles
+        some = fit.error[:, :: 1 + fit.error.shape[1] // _TESTED_OUTPUTS]
+        near = are_near(poles.real + 1j * np.abs(poles.imag), samples.s)
+        return Candidate(
+            level,
+            fit,
+            fit.residual,
+            fit.coefficients.size + len(poles),
+            NEAR_POLE_CHARGE * near.sum(),
+            noise_share(some[::2] + 1j * some[1::2], self._sizes, self._neighbour),
+            partial(self._passive, level, fit) if self.passive and not finished else None,
+        )
+
+    def _passive(self, level: int, fit: PoleFit, worst: float) -> Iterator[Candidate[PoleFit]]:
+        """Yield the nearest passive fit, and if that costs accuracy, one with better poles.
+
+        Least squares puts poles outside the band, with any gain there. So the second fit finds
+        its poles with the gain outside the band held down.
+        """
+        if passive := nearest_passive(fit, worst):
+            yield self._candidate(level, passive, finished=True)
+            worst = min(worst, passive.residual)
+        if not level or worst <= _HARMLESS * fit.residual:
+            return
+        frequencies = np.abs(self.samples.s)
+        below = frequencies.min() * np.linspace(0, 1, 20, endpoint=False)
+        outside = 1j * np.unique([*below, *self.samples.top / np.linspace(0.01, 1, 50, False)])
+        few = self._mixture(level).restrained(outside, min(worst, 1) * _RESTRAINT)
+        tamed = self._best(few, [fit.fractions.poles, level], level, fit.powers)
+        if tamed and (passive := nearest_passive(tamed, worst)):
+            yield self._candidate(level, passive, finished=True)

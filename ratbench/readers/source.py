@@ -39,6 +39,7 @@ class ProblemSource:
         spec: The text that loads it again from the working directory; "" for a `Problem` object.
         fetch: Returns the untreated problem and its note.
         from_suite: Whether it was asked for only through a suite.
+        defaults: The defaults of the builder's or the format's own options, which labels leave out.
     """
 
     label: str
@@ -46,6 +47,7 @@ class ProblemSource:
     fetch: Callable[[], tuple[Problem, str]] = field(repr=False)
     problem_options: ProblemOptions = field(default_factory=ProblemOptions)
     from_suite: bool = False
+    defaults: Mapping[str, Any] = field(default_factory=dict, repr=False)
 
     def build(self, *, choosing_degree: bool = False) -> Loaded:
         """Build the problem, or read its file.
@@ -93,9 +95,8 @@ def named_source(builder: ProblemBuilder, given: Mapping[str, Any]) -> ProblemSo
     if isinstance(seed := own.get("seed"), int) and seed >= 0:
         common["seed"] = seed
     problem_options = ProblemOptions(**common)
-    return ProblemSource(
-        problem_options.name or spec, spec, partial(_call, builder, own), problem_options
-    )
+    label, fetch = problem_options.name or spec, partial(_call, builder, own)
+    return ProblemSource(label, spec, fetch, problem_options, defaults=builder.options.defaults)
 
 
 def file_source(path: str, given: Mapping[str, Any]) -> ProblemSource:
@@ -108,7 +109,8 @@ def file_source(path: str, given: Mapping[str, Any]) -> ProblemSource:
     def fetch() -> tuple[Problem, str]:
         return Reading(str(Path(path)), form.options, form.reader(Path(path))).load(label, own)
 
-    return ProblemSource(label, format_label(path, own | common), fetch, problem_options)
+    spec, defaults = format_label(path, own | common), Options.of(form.options).defaults
+    return ProblemSource(label, spec, fetch, problem_options, defaults=defaults)
 
 
 def data_source(item: object, options: str = "") -> ProblemSource:
@@ -124,7 +126,8 @@ def data_source(item: object, options: str = "") -> ProblemSource:
     problem_options = ProblemOptions(**common)
     name = name or f"{type(item).__name__.lower()}-{problem.data_hash[:6]}"
     label = problem_options.name or format_label(name, own | common)
-    return ProblemSource(label, "", lambda: (problem, note), problem_options)
+    defaults = Options.of(reading.options).defaults
+    return ProblemSource(label, "", lambda: (problem, note), problem_options, defaults=defaults)
 
 
 def _bind_reader(

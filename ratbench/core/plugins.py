@@ -4,6 +4,7 @@ import contextlib
 import hashlib
 import importlib.metadata
 import inspect
+import os
 import pkgutil
 import sys
 import tokenize
@@ -30,7 +31,14 @@ options, so they still are, and a value that the user gives wins."""
 
 @dataclass(frozen=True)
 class Algorithm:
-    """A declared algorithm. `file` is the plugin file that defined it, if one did."""
+    """A declared algorithm.
+
+    Attributes:
+        file: The plugin file that defined it, if one did.
+        files: Further files and folders of its code, relative to its source file.
+        assumed: Which of `multivariate` and `vector_valued` are true only because its author has
+            not said. A sweep tries such problems, but the contract does not hold it to them.
+    """
 
     name: str
     function: Callable[..., Any]
@@ -39,6 +47,13 @@ class Algorithm:
     reference: str = ""
     requires: tuple[str, ...] = ()
     file: "PluginFile | None" = None
+    files: tuple[str, ...] = ()
+    assumed: tuple[str, ...] = ()
+
+    def as_stated(self) -> "Algorithm":
+        """Return it with only the abilities that its author has stated."""
+        unstated: dict[str, Any] = dict.fromkeys(self.assumed, False)
+        return replace(self, **unstated) if unstated else self
 
     @cached_property
     def options(self) -> Options:
@@ -101,6 +116,7 @@ def algorithm(
     vector_valued: bool = False,
     reference: str = "",
     requires: Sequence[str] = (),
+    files: Sequence[str | os.PathLike[str]] = (),
 ) -> Callable[[Function], Function]:
     """Declare a function `(x, y, degree, **options) -> callable or Fit` as an algorithm.
 
@@ -111,20 +127,60 @@ def algorithm(
         reference: What to cite for it.
         requires: The distributions that it wraps. It is skipped where one is missing, and its
             stored runs go stale when a version changes.
+        files: Files or folders that belong to its code, such as a program that it runs, relative
+            to the file that declares it. An edit to one makes its stored runs stale, and they
+            travel to workers, where they lie beside `__file__` as they do here.
+
+    Examples:
+        >>> import numpy as np, ratbench
+        >>> @ratbench.algorithm("chebyshev")
+        ... def chebyshev(x, y, degree):
+        ...     return np.polynomial.Chebyshev.fit(x, y, degree.numerator)
+        >>> fit = ratbench.fit("chebyshev", [0, 1, 2], [0, 1, 4], "2/0")
+        >>> round(float(fit(3)), 9)
+        9.0
     """
     needs = (requires,) if isinstance(requires, str) else tuple(requires)
+    try:
+        paths = tuple(map(os.fspath, [files] if isinstance(files, str | os.PathLike) else files))
+    except TypeError:
+        raise InputError(f"files must be a list of paths, not {files!r}") from None
     return _decorator(
-        name, lambda f: Algorithm(name, f, multivariate, vector_valued, reference, needs)
+        name,
+        lambda f: Algorithm(name, f, multivariate, vector_valued, reference, needs, files=paths),
     )
 
 
 def problem(name: str) -> Callable[[Function], Function]:
-    """Declare a function `(**options) -> Problem` as a problem."""
+    """Declare a function `(**options) -> Problem` as a problem.
+
+    Args:
+        name: What users call it. The function's keywords become options in brackets after it.
+
+    Examples:
+        >>> import numpy as np, ratbench
+        >>> @ratbench.problem("cosine")
+        ... def cosine(*, samples=100):
+        ...     x = np.linspace(-1, 1, samples)
+        ...     return ratbench.Problem("cosine", x, np.cos(x))
+        >>> ratbench.load_problem("cosine[samples=30]").y.shape
+        (30,)
+    """
     return _decorator(name, lambda function: ProblemBuilder(name, function))
 
 
 def suite(name: str) -> Callable[[Function], Function]:
-    """Declare a function that returns the labels of problems as a suite."""
+    """Declare a function that returns the labels of problems as a suite.
+
+    Args:
+        name: What users call it, wherever a problem can be named.
+
+    Examples:
+        >>> import ratbench
+        >>> @ratbench.suite("kinks")
+        ... def kinks():
+        ...     return ["abs[samples=2000]", "sign"]
+    """
     return _decorator(name, lambda function: Suite(name, function))
 
 
@@ -171,8 +227,14 @@ class PluginFile:
 
     @classmethod
     def read(cls, path: str | Path) -> "PluginFile":
-        """Read a Python file, honouring its declared encoding."""
+        """Read a file, honouring the encoding that a Python file declares."""
         try:
+            if cls(str(path), "").is_octave:
+                # Octave reads the file itself, and lets another encoding pass in a comment.
+                text = Path(path).read_text("utf-8-sig", "replace")
+                if "\0" in text:
+                    raise UnicodeError
+                return cls(str(path), text)
             with tokenize.open(path) as file:
                 return cls(str(path), file.read())
         except OSError as error:
@@ -180,8 +242,13 @@ class PluginFile:
         except (SyntaxError, UnicodeError):
             raise InputError(f"the plugin {path} is not UTF-8 text; save it as UTF-8") from None
 
+    @property
+    def is_octave(self) -> bool:
+        """Whether it is a `.m` file, which `ratbench.octave` declares and runs."""
+        return self.path.lower().endswith(".m")
+
     def load(self) -> list[Plugin]:
-        """Run the text and return what it declares. Nothing is added to `declared`."""
+        """Run a Python file's text and return what it declares. Nothing is added to `declared`."""
         name = f"ratbench_plugin_{hashlib.sha256(self.text.encode()).hexdigest()[:16]}"
         module = sys.modules[name] = types.ModuleType(name)
         module.__file__ = self.path
@@ -192,6 +259,13 @@ class PluginFile:
             vars(module)[_DECLARED_HERE] = found
             exec(compile(self.text, self.path, "exec", dont_inherit=True), vars(module))
         return [replace(each, file=self) if isinstance(each, Algorithm) else each for each in found]
+
+
+def declared_beside(algorithm: Algorithm) -> list[Algorithm]:
+    """Return the algorithms of the Python plugin file that declared this one."""
+    module = sys.modules.get(module_of(algorithm)) if algorithm.file else None
+    plugins = getattr(module, _DECLARED_HERE, ())
+    return [replace(each, file=algorithm.file) for each in plugins if isinstance(each, Algorithm)]
 
 
 def callers_plugins() -> list[Plugin]:

@@ -3,6 +3,7 @@
 import functools
 import importlib.metadata
 import os
+import pkgutil
 import traceback
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -15,6 +16,9 @@ from .plugins import Algorithm, Plugin, PluginFile, ProblemBuilder, Suite, decla
 from .variant import Variant
 
 ENTRY_POINTS = "ratbench.plugins"
+
+_OCTAVE = "ratbench.octave.declaration:declare_here"
+"""What declares a `.m` file. It builds models, so this layer knows it only by name."""
 
 _RESERVED = {
     "algorithm": """aaa aaa-lawson baryrat-aaa linearized lm loewner paaa pymor-paaa scipy-aaa sk
@@ -85,6 +89,9 @@ def load_registry(
     from_files = [(module_of(plugin), plugin) for plugin in loaded]
     for path in {os.path.realpath(each): os.fspath(each) for each in plugin_files}.values():
         file = PluginFile.read(path)
+        if file.is_octave:
+            from_files.append((path, pkgutil.resolve_name(_OCTAVE)(file)))
+            continue
         try:
             from_files += [(path, plugin) for plugin in file.load()]
         except (Exception, SystemExit) as error:

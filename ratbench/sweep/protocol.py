@@ -56,6 +56,7 @@ class Batch(NamedTuple):
     def row(self, job: Job, status: str, message: str = "", **fields: Any) -> Run:
         """Return the job's row, with its identity and the terms under which it ran."""
         terms = self.terms
+        fields.setdefault("code_hash", job.code_hash)
         return Run(
             self.problem,
             job.algorithm,
@@ -65,11 +66,17 @@ class Batch(NamedTuple):
             message,
             seed=terms.seed,
             data_hash=self.data_hash,
-            code_hash=job.code_hash,
             timeout=terms.timeout if terms.timeout < math.inf else math.nan,
             memory_limit=terms.memory if terms.memory < math.inf else math.nan,
             **fields,
         )
+
+
+class Provenance(NamedTuple):
+    """The code and the libraries with which a child runs an algorithm, as fields of a row."""
+
+    code_hash: str
+    libraries: str
 
 
 class Finished(NamedTuple):

@@ -6,23 +6,24 @@ outlives its sweep. The guard's last act is to print a `Death` as JSON.
 """
 
 import contextlib
-import ctypes
 import json
 import math
 import os
 import resource
 import select
+import shutil
 import signal
 import sys
+import tempfile
 import time
 from typing import NamedTuple
 
 import psutil
 
+from .family import Family, adopt_orphans
 from .limits import Phase, Reading, SharedLimits
 
 _KEPT_OUTPUT = 4000
-_PR_SET_CHILD_SUBREAPER = 36
 
 
 class Death(NamedTuple):
@@ -46,29 +47,33 @@ class Death(NamedTuple):
 def main(channel: int) -> None:
     """Fork a child that serves the socket `channel`, and see it to its end."""
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    if sys.platform == "linux":
-        # Descendants that detach themselves then become ours, where they can still be found.
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+    adopt_orphans()
+    # The child makes this folder if it needs one. It cannot remove it, as it ends by being killed.
+    scratch = f"ratbench-{os.urandom(12).hex()}"
     limits, (output, printed) = SharedLimits(), os.pipe()
     if (pid := os.fork()) == 0:
         os.close(output)
-        _become_child(channel, limits, printed)
+        _become_child(channel, limits, printed, scratch)
         return
     os.close(channel)
+    death = _Guard(pid, limits, output).see_out()
+    with contextlib.suppress(OSError):
+        shutil.rmtree(os.path.join(tempfile.gettempdir(), scratch))
     with contextlib.suppress(BrokenPipeError):
-        os.write(1, json.dumps(_Guard(pid, limits, output).see_out()).encode())
+        os.write(1, json.dumps(death).encode())
     # Where orphans do not become ours, they are still in our process group.
     os.killpg(os.getpid(), signal.SIGKILL)
 
 
-def _become_child(channel: int, limits: SharedLimits, printed: int) -> None:
+def _become_child(channel: int, limits: SharedLimits, printed: int, scratch: str) -> None:
+    adopt_orphans()
     os.set_inheritable(channel, False)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(printed, 1)
     os.dup2(printed, 2)
     from .process import serve
 
-    serve(channel, limits)
+    serve(channel, limits, scratch)
 
 
 class _Guard:
@@ -76,8 +81,9 @@ class _Guard:
         self._pid, self._limits, self._output = pid, limits, output
         self._slot = os.getppid()
         self._printed: dict[int, bytes] = {}
-        self._descendants = [psutil.Process(pid)]
-        self._listed = time.monotonic()
+        self._family = Family(pid)
+        self._descendants: list[int] = []
+        self._next_sample = 0.0
 
     def see_out(self) -> Death:
         """Wait for the child's end or a reason to end it, and leave no descendant behind."""
@@ -91,13 +97,13 @@ class _Guard:
         _kill_descendants()
         if select.select([self._output], [], [], 0)[0]:
             self._keep_output()
-        runs, phase, _, _ = self._limits.read()
+        runs, phase, *_ = self._limits.read()
         output = self._printed.get(runs, b"").decode(errors="replace")
         return Death(limit, os.waitstatus_to_exitcode(status), runs, phase, output)
 
     def _wait(self) -> bool:
         """Sleep until the next check. Return False if the slot has let go."""
-        interval = 0.05 if self._limits.read().ceiling == math.inf else 0.01
+        interval = 0.01 if self._descendants or self._limits.read().ceiling < math.inf else 0.05
         ready, _, _ = select.select([0, self._output], [], [], interval)
         if self._output in ready:
             self._keep_output()
@@ -123,18 +129,20 @@ class _Guard:
     def _limit_against(self, reading: Reading) -> str:
         if time.monotonic() > reading.deadline:
             return "time"
-        return "memory" if reading.ceiling < math.inf and self._resident() > reading.ceiling else ""
+        return "memory" if self._resident(reading) > reading.ceiling else ""
 
-    def _resident(self) -> int:
-        # Listing descendants reads every process of the machine, so it is done seldom.
-        if time.monotonic() > self._listed + 0.5:
-            self._descendants = psutil.Process().children(recursive=True)
-            self._listed = time.monotonic()
-        total = 0
-        for process in self._descendants:
-            with contextlib.suppress(psutil.Error):
-                total += process.memory_info().rss
-        return total
+    def _resident(self, reading: Reading) -> int:
+        """Return the bytes that the child and its descendants hold, or the child alone."""
+        if (began := time.monotonic()) < self._next_sample:
+            return self._family.resident([])
+        cpu = time.process_time()
+        self._descendants = self._family.descendants()
+        resident = self._family.resident(self._descendants)
+        if self._descendants:
+            self._limits.note_resident(reading.serial, resident)
+        # Sampling many or large processes is slow, so it gets a tenth of a core at most.
+        self._next_sample = began + min(10 * (time.process_time() - cpu), 0.5)
+        return resident
 
 
 def _kill_descendants() -> None:

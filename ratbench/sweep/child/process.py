@@ -1,5 +1,6 @@
 """The process that fits and scores. It lives for many runs, and may be killed at any moment."""
 
+import contextlib
 import faulthandler
 import gc
 import math
@@ -22,25 +23,30 @@ from ...core.problem import Problem
 from ...core.registry import installed_packages
 from ...core.seeds import start_generator
 from ...core.variant import Variant
+from ...octave.function import OctaveFunction
+from ...octave.session import OctaveEnded
 from ...store.provenance import processor_name
 from ...store.run import Outcome
-from ..plugin_code.shipping import Catalogue
+from ..plugin_code.shipping import Unpacked
 from ..protocol import BATCH_SECONDS, Batch, Finished, Job, send, take_messages
 from .limits import Phase, SharedLimits
-from .memory_meter import MemoryMeter
+from .meter import Cost, Meter
 from .scoring import score
 from .tracebacks import sentence, shareable_traceback
 
-# Loading and scoring get at least these limits, however tight the algorithm's own are.
 _LEAST_LOADING_SECONDS = 120
-_LEAST_SCORING_SECONDS = 10
-_LEAST_ROOM = 256e6
+"""Loading gets at least this long, however tight the algorithm's own limit is."""
 
 
-def serve(descriptor: int, limits: SharedLimits) -> None:
-    """Answer each batch with a `Finished` for each job that there was time for, and then None."""
+def serve(descriptor: int, limits: SharedLimits, scratch: str) -> None:
+    """Answer each batch with a `Finished` for each job that there was time for, and then None.
+
+    Before an algorithm's first fit goes its label with its `Provenance`, for the row that the slot
+    writes if this process dies. `scratch` is a name for a temporary folder that the guard removes.
+    """
     faulthandler.enable()
-    channel, child = socket.socket(fileno=descriptor), _Runner(limits)
+    channel = socket.socket(fileno=descriptor)
+    child = _Runner(channel, limits, scratch)
     for kind, content in _messages(channel):
         if kind == "batch":
             began = time.monotonic()
@@ -61,12 +67,13 @@ def _messages(channel: socket.socket) -> Iterator[Any]:
 
 
 class _Runner:
-    def __init__(self, limits: SharedLimits) -> None:
-        self._limits, self._meter, self._pid = limits, MemoryMeter(), os.getpid()
+    _code: Unpacked
+
+    def __init__(self, channel: socket.socket, limits: SharedLimits, scratch: str) -> None:
+        self._channel, self._limits, self._scratch = channel, limits, scratch
+        self._meter, self._pid = Meter(limits), os.getpid()
         self._machine = {"host": socket.gethostname(), "cpu": processor_name()}
-        self._lowest_level = math.inf
-        self._catalogue = Catalogue({}, {})
-        self._variants: dict[str, tuple[Variant, str]] = {}
+        self._variants: dict[str, Variant] = {}
         self._problems: dict[str, tuple[Problem, bytes]] = {}
         # The first fit must not pay for imports, or for BLAS's buffers.
         installed_packages()
@@ -76,8 +83,7 @@ class _Runner:
     def keep(self, kind: str, content: Any) -> None:
         """Take in the catalogue, or a problem and the labels of those that may stay."""
         if kind == "catalogue":
-            self._catalogue = pickle.loads(content)
-            self._catalogue.install()
+            self._code = Unpacked(pickle.loads(content), self._scratch)
         else:
             label, pickled, staying = content
             self._problems = {each: self._problems[each] for each in staying}
@@ -86,75 +92,84 @@ class _Runner:
     def run(self, batch: Batch, job: Job) -> Finished:
         """Make one run. Whatever it raises becomes its row."""
         self._limits.enter(Phase.LOADING, max(batch.terms.timeout, _LEAST_LOADING_SECONDS))
-        fields: dict[str, Any] = dict(self._machine)
+        self._meter.begin_run(batch.terms, len(self._problems[batch.problem][1]))
         began = time.perf_counter()
         try:
             with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-                variant, code_hash = self._load(job.algorithm)
-                job, began = job._replace(code_hash=code_hash), time.perf_counter()
-                outcome = self._fit_and_score(batch, job, variant, fields)
+                variant = self._load(job.algorithm)
+                began = time.perf_counter()
+                run, payload = self._fit_and_score(batch, job, variant)
         except Unsupported as error:
-            outcome = Outcome(batch.row(job, "skipped", sentence(error), **self._machine))
+            run, payload = Outcome(batch.row(job, "skipped", sentence(error), **self._machine))
+        except OctaveEnded as ended:
+            _end_likewise(ended.code)
         except BaseException as error:
             limited = isinstance(error, MemoryError) and batch.terms.memory < math.inf
             status = "crashed" if limited else "failed"
+            fields = self._machine | _costs(self._meter.costs)
             fields["traceback"] = shareable_traceback(error)
-            outcome = Outcome(batch.row(job, status, sentence(error), **fields))
+            run, payload = Outcome(batch.row(job, status, sentence(error), **fields))
         if os.getpid() != self._pid:  # The algorithm forked, and both copies returned.
             os._exit(0)
         self._limits.enter(Phase.WAITING)
-        return Finished(outcome, time.perf_counter() - began)
+        run = run._replace(**self._code.provenance(job.algorithm, run.status == "ok")._asdict())
+        return Finished(Outcome(run, payload), time.perf_counter() - began)
 
-    def _load(self, label: str) -> tuple[Variant, str]:
+    def _load(self, label: str) -> Variant:
         if label not in self._variants:
-            variant, code_hash = self._catalogue.packed[label].open()
+            variant = self._code.open(label)
+            send(self._channel, (label, self._code.provenance(label)))
             warm_up = getattr(variant.algorithm.function, "warm_up", None)
             if warm_up and all(variant.algorithm.libraries.values()):
-                warm_up()
-            self._variants[label] = variant, code_hash
+                try:
+                    warm_up()
+                except Unsupported as error:
+                    raise Unsupported(f"on {self._machine['host']}, {error}") from None
+            self._variants[label] = variant
         return self._variants[label]
 
-    def _fit_and_score(
-        self, batch: Batch, job: Job, variant: Variant, fields: dict[str, Any]
-    ) -> Outcome:
-        problem, pickled = self._problems[batch.problem]
+    def _fit_and_score(self, batch: Batch, job: Job, variant: Variant) -> Outcome:
+        problem = self._problems[batch.problem][0]
         if reason := variant.why_unsuited(problem):
             raise Unsupported(f"on {self._machine['host']}, {reason}")
-        # Compiled code can write to a read-only array, so each run gets a copy of its own.
-        fit, level = self._call(batch, job, variant, pickle.loads(pickled), fields)
-        room = max(batch.terms.memory, _LEAST_ROOM) + 16 * len(pickled)
-        seconds = max(batch.terms.timeout, _LEAST_SCORING_SECONDS)
-        self._limits.enter(Phase.SCORING, seconds, level + room)
+        fit = self._call(batch, job, variant)
+        for _ in range(batch.terms.repeat - 1):
+            self._call(batch, job, variant)
+        fields = self._machine | _costs(self._meter.costs)
         return score(problem, fit, batch.row(job, "ok", **fields))
 
-    def _call(
-        self, batch: Batch, job: Job, variant: Variant, problem: Problem, fields: dict[str, Any]
-    ) -> tuple[Fit, int]:
-        """Return the fit and the resident bytes before it, and add its costs to `fields`."""
-        terms = batch.terms
-        rng = start_generator(terms.seed, batch.problem, str(job.degree), job.start)
+    def _call(self, batch: Batch, job: Job, variant: Variant) -> Fit:
+        """Call the algorithm once, under the meter. Each repeat gets the same inputs."""
+        # Compiled code can write to a read-only array, so each call gets a copy of its own.
+        problem = pickle.loads(self._problems[batch.problem][1])
+        rng = start_generator(batch.terms.seed, batch.problem, str(job.degree), job.start)
         # An algorithm that draws from the global generators must not depend on earlier runs.
         np.random.seed(job.start)  # noqa: NPY002
         random.seed(job.start)
-        level = self._meter.reset()
-        self._lowest_level = min(self._lowest_level, level)
-        if level - self._lowest_level > max(terms.memory, _LEAST_ROOM):
-            os._exit(0)  # Earlier runs have leaked. The slot makes this one in a fresh child.
-        self._limits.enter(Phase.FITTING, terms.timeout, level + terms.memory)
-        cpu, wall = time.process_time(), time.perf_counter()
-        try:
-            return variant.fit(problem, job.degree, rng), level
-        finally:
-            wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-            peak = self._meter.rise()
-            fields.update(seconds=wall, cpu_seconds=cpu, peak_memory=peak)
-            if wall > terms.timeout:
-                self._surrender(seconds=-1)
-            if peak > terms.memory:
-                self._surrender(ceiling=0)
+        if isinstance(function := variant.algorithm.function, OctaveFunction):
+            function.stopwatch = self._meter
+            return variant.fit(problem, job.degree, rng)
+        with self._meter:
+            return variant.fit(problem, job.degree, rng)
 
-    def _surrender(self, seconds: float = math.inf, ceiling: float = math.inf) -> NoReturn:
-        """Wait for the guard, which missed a passed limit between two of its checks."""
-        self._limits.enter(Phase.FITTING, seconds, ceiling)
-        while True:
-            signal.pause()
+
+def _costs(costs: list[Cost]) -> dict[str, Any]:
+    """Return a row's fields: the times of the fastest call, and the memory of the largest."""
+    if not costs:
+        return {}
+    fields = min(costs)._asdict() | {"repeats": float(len(costs))}
+    if len(costs) > 1:
+        low, median, high = np.percentile([each.seconds for each in costs], [25, 50, 75])
+        fields["seconds_spread"] = float((high - low) / median) if median else 0.0
+        fields["peak_memory"] = float(np.fmax.reduce([each.peak_memory for each in costs]))
+    return fields
+
+
+def _end_likewise(code: int) -> NoReturn:
+    """End as the process that made the fit did, so that the slot treats it as any other crash."""
+    if code < 0:
+        faulthandler.disable()
+        with contextlib.suppress(OSError):  # SIGKILL's action cannot be set.
+            signal.signal(-code, signal.SIG_DFL)
+        os.kill(os.getpid(), -code)
+    os._exit(abs(code))

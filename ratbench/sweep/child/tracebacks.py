@@ -8,6 +8,7 @@ import sysconfig
 import traceback
 
 from ...core.errors import InputError, Unsupported
+from ...octave.session import OctaveError
 
 
 def sentence(error: BaseException) -> str:
@@ -22,6 +23,8 @@ def sentence(error: BaseException) -> str:
 
 def shareable_traceback(error: BaseException) -> str:
     """Return the traceback without the folders in which packages and libraries are installed."""
+    if isinstance(error, OctaveError):
+        return error.calls
     text = "".join(traceback.format_exception(error))
     for folder, name in _installation_folders(len(sys.modules)):
         text = text.replace(f'File "{folder}{os.sep}', f'File "{name}')

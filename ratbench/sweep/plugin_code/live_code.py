@@ -5,6 +5,7 @@ import functools
 import hashlib
 import io
 import pickle
+import re
 import sys
 import types
 from collections.abc import Iterator
@@ -34,6 +35,11 @@ def digest_object(value: object) -> tuple[str, set[str]]:
     stream = io.BytesIO()
     describer = _Describer(stream)
     describer.dump(value)
+    if HARNESS in describer.modules:
+        # Under whatever name the code holds the package, any of its words may be an attribute.
+        words = describer.words
+        describer.modules.update([DIRECT_FIT] if words & {"fit", "run", "getattr"} else [])
+        describer.modules.update([f"{HARNESS}.toolkit"] if "toolkit" in words else [])
     return hashlib.sha256(stream.getvalue()).hexdigest(), describer.modules
 
 
@@ -53,6 +59,7 @@ class _Describer(_Pickler):
     def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream, protocol=pickle.DEFAULT_PROTOCOL)
         self.modules: set[str] = set()
+        self.words: set[str] = set()
         self._seen: dict[int, int] = {}
 
     def persistent_id(self, value: Any) -> object:
@@ -93,8 +100,10 @@ class _Describer(_Pickler):
             if step.opname == "IMPORT_NAME" and step.argval:
                 # Any of the names may be a module that `from package import name` takes.
                 self.modules.update([step.argval, *(f"{step.argval}.{n}" for n in code.co_names)])
-        if {HARNESS, "fit"} <= set(code.co_names):
-            self.modules.add(DIRECT_FIT)
+        self.words.update(code.co_names)
+        if {"import_module", "__import__"} & set(code.co_names):
+            texts = (each for each in code.co_consts if isinstance(each, str))
+            self.modules.update(text for text in texts if re.fullmatch(r"\w+(\.\w+)*", text))
         signature = code.co_argcount, code.co_kwonlyargcount, code.co_varnames
         return (
             signature,

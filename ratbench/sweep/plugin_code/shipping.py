@@ -1,19 +1,27 @@
 """Algorithms packed for a child that may not see the client's files."""
 
+import contextlib
 import functools
 import importlib.abc
 import importlib.machinery
 import linecache
+import os
 import pickle
+import platform
 import sys
 import types
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 from ...core.errors import InputError
-from ...core.plugins import Algorithm, PluginFile
+from ...core.plugins import Algorithm, PluginFile, declared_beside, module_of
 from ...core.variant import Variant
+from ...octave.declaration import declare
+from ...store.run import Run
+from ..protocol import Provenance
+from .attachments import Attachment, Layout, digest_attachments, home_of, lay_out, read_attachments
 from .code_hash import describe_code, digest
+from .libraries import Libraries, compare_versions, format_versions
 from .live_code import pickle_object
 from .sources import Source, find_source, is_installed
 
@@ -27,7 +35,10 @@ class PackedVariant:
         options: The variant's options.
         code_hash: The hash of its code on the client.
         modules: The installed modules that went into that hash.
-        installed: The client's `_fingerprint` of those, and of the libraries that it wraps.
+        installed: The client's `_fingerprint` of those.
+        files: The paths of the further files that went into it, and travel with it.
+        versions: The client's version of each library that went into it.
+        borrowed: See `Code`.
     """
 
     algorithm: tuple[PluginFile, str] | bytes
@@ -35,85 +46,170 @@ class PackedVariant:
     code_hash: str
     modules: tuple[str, ...]
     installed: str
-
-    def open(self) -> tuple[Variant, str]:
-        """Return the variant, and a code hash that is the client's only if the code here is."""
-        if isinstance(self.algorithm, bytes):
-            algorithm = pickle.loads(self.algorithm)
-        else:
-            algorithm = _load_file(self.algorithm[0])[self.algorithm[1]]
-        here = _fingerprint(algorithm, {name: _installed_source(name) for name in self.modules})
-        code_hash = self.code_hash if here == self.installed else digest([self.code_hash, here])
-        return Variant(algorithm, self.options), code_hash
+    files: tuple[str, ...]
+    versions: Mapping[str, str]
+    borrowed: Mapping[str, str]
 
 
 @dataclass(frozen=True)
-class Catalogue(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    """A sweep's variants by label, and the user's own modules that they import."""
+class Catalogue:
+    """A sweep's variants by label, with the user's own modules and files that they need.
+
+    Attributes:
+        folder: The client's working directory, if there are any files.
+    """
 
     packed: Mapping[str, PackedVariant]
     modules: Mapping[str, Source]
+    files: Mapping[str, Attachment]
+    folder: str
 
-    def install(self) -> None:
-        """Make this process import the user's modules from the text that came with the sweep."""
+    def difference(self, run: Run) -> str:
+        """Say what made this row's code hash differ from the client's."""
+        packed, there = self.packed[run.algorithm], f", {run.libraries}"
+        expected = {
+            name: version
+            for name, version in packed.versions.items()
+            if name not in packed.borrowed or run.status != "ok" or f", {name} " in there
+        }
+        libraries = run.libraries.rpartition(", python ")[0]
+        return compare_versions(libraries, format_versions(expected)) or "other source files"
+
+
+class Unpacked(importlib.abc.MetaPathFinder, importlib.abc.Loader):
+    """A catalogue in a child, which from now on imports the user's modules from there.
+
+    Args:
+        scratch: The name of a temporary folder to make, if the files must be copied.
+    """
+
+    def __init__(self, catalogue: Catalogue, scratch: str) -> None:
+        self._catalogue, self._scratch, self._libraries = catalogue, scratch, Libraries()
+        self._fingerprints: dict[str, str] = {}
+        self._algorithms: dict[str, Algorithm] = {}
         sys.meta_path.insert(0, self)
+
+    @functools.cached_property
+    def _layout(self) -> Layout:
+        layout = lay_out(self._catalogue.files, self._catalogue.folder, self._scratch)
+        if self._catalogue.files:
+            os.chdir(layout.locate(layout.client_folder))
+        return layout
+
+    def open(self, label: str) -> Variant:
+        """Load a variant."""
+        packed, layout = self._catalogue.packed[label], self._layout
+        if isinstance(packed.algorithm, bytes):
+            algorithm = pickle.loads(packed.algorithm)
+            scope = getattr(algorithm.function, "__globals__", {})
+            if scope.get("__name__") == "__main__" and "__file__" in scope:
+                scope["__file__"] = layout.locate(scope["__file__"])
+        else:
+            file, name = packed.algorithm
+            algorithm = _load_file(replace(file, path=layout.locate(file.path)))[name]
+        self._algorithms[label] = algorithm
+        return Variant(algorithm, packed.options)
+
+    def provenance(self, label: str, succeeded: bool = True) -> Provenance:
+        """Return what a run has just used. The hash is the client's only if all else is too."""
+        packed = self._catalogue.packed[label]
+        unused = {n for n, top in packed.borrowed.items() if succeeded and top not in sys.modules}
+        versions = self._libraries.versions(packed.versions.keys() - unused)
+        if label not in self._fingerprints:
+            sources = {name: _installed_source(name) for name in packed.modules}
+            self._fingerprints[label] = _fingerprint(sources, self._algorithms.get(label))
+        here = self._fingerprints[label]
+        edited = label in self._algorithms and self._layout.has_changed(packed.files)
+        same = here == packed.installed and versions.items() <= packed.versions.items()
+        code_hash = packed.code_hash if same and not edited else digest([packed.code_hash, here])
+        text = f"{format_versions(versions)}, python {platform.python_version()}"
+        return Provenance(code_hash, text)
 
     def find_spec(self, fullname: str, *_where: object) -> importlib.machinery.ModuleSpec | None:
         """Answer the import system."""
-        if (source := self.modules.get(fullname)) is None:
+        if (source := self._catalogue.modules.get(fullname)) is None:
             return None
-        spec = importlib.machinery.ModuleSpec(fullname, self, origin=source.path)
+        spec = importlib.machinery.ModuleSpec(
+            fullname, self, origin=self._layout.locate(source.path)
+        )
         spec.submodule_search_locations = None if source.folders is None else list(source.folders)
         spec.has_location = True
         return spec
 
     def exec_module(self, module: types.ModuleType) -> None:
         """Run a module's text, for the import system."""
-        path, text, _ = self.modules[module.__name__]
+        path, text, _ = self._catalogue.modules[module.__name__]
         _show_in_tracebacks(path, text)
         exec(compile(text, path, "exec", dont_inherit=True), vars(module))
 
 
 def pack(variants: Iterable[Variant]) -> Catalogue:
     """Hash and pack each variant."""
-    cache: dict[str, Source | None] = {}
-    modules: dict[str, Source] = {}
+    packer = _Packer()
     plain: dict[int, PackedVariant] = {}
     packed = {}
     for variant in variants:
         algorithm = variant.algorithm
         if id(algorithm) not in plain:
-            plain[id(algorithm)] = _pack_algorithm(algorithm, cache, modules)
+            plain[id(algorithm)] = packer.pack(algorithm)
         packed[variant.label] = replace(plain[id(algorithm)], options=variant.options)
-    return Catalogue(packed, modules)
+    return Catalogue(packed, packer.modules, packer.files, os.getcwd() if packer.files else "")
 
 
-def _pack_algorithm(
-    algorithm: Algorithm, cache: dict[str, Source | None], modules: dict[str, Source]
-) -> PackedVariant:
-    """Return the algorithm's packed form, and add the user's modules that it needs to `modules`."""
-    try:
-        packed = (
-            (algorithm.file, algorithm.name)
-            if algorithm.file
-            else pickle_object(replace(algorithm))
+class _Packer:
+    """Packs algorithms, and collects the user's modules and files that they need."""
+
+    def __init__(self) -> None:
+        self.modules: dict[str, Source] = {}
+        self.files: dict[str, Attachment] = {}
+        self._cache: dict[str, Source | None] = {}
+        self._libraries = Libraries()
+
+    def pack(self, algorithm: Algorithm) -> PackedVariant:
+        try:
+            packed = (
+                (algorithm.file, algorithm.name)
+                if algorithm.file
+                else pickle_object(replace(algorithm))
+            )
+            code = describe_code(algorithm, self._cache, self._libraries)
+        except (pickle.PicklingError, TypeError) as error:
+            raise InputError(
+                f"{algorithm.name} cannot be sent to the process that runs it: {error}; "
+                "create that object inside the function"
+            ) from None
+        installed = {name: source for name, source in code.sources.items() if is_installed(name)}
+        self.modules |= {name: code.sources[name] for name in code.sources.keys() - installed}
+        files = {} if _is_in_package(algorithm) else code.files
+        for other in declared_beside(algorithm):
+            # The plugin file may read these as it loads. If they are missing here, it does not.
+            with contextlib.suppress(InputError):
+                self.files = read_attachments(other) | self.files
+        self.files |= files
+        return PackedVariant(
+            packed,
+            {},
+            code.hash,
+            tuple(installed),
+            _fingerprint(installed, algorithm),
+            tuple(files),
+            code.versions,
+            code.borrowed,
         )
-        code = describe_code(algorithm, cache)
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(
-            f"{algorithm.name} cannot be sent to the process that runs it: {error}; "
-            "create that object inside the function"
-        ) from None
-    installed = {name: source for name, source in code.sources.items() if is_installed(name)}
-    modules.update({name: code.sources[name] for name in code.sources.keys() - installed.keys()})
-    return PackedVariant(
-        packed, {}, code.hash, tuple(installed), _fingerprint(algorithm, installed)
-    )
 
 
-def _fingerprint(algorithm: Algorithm, sources: Mapping[str, Source | None]) -> str:
+def _is_in_package(algorithm: Algorithm) -> bool:
+    """Return whether it is part of a plugin package, which workers have with all its files."""
+    return not algorithm.file and is_installed(module_of(algorithm))
+
+
+def _fingerprint(sources: Mapping[str, Source | None], algorithm: Algorithm | None) -> str:
     texts = {name: source and source.text for name, source in sources.items()}
-    return digest([texts, dict(algorithm.libraries)])
+    files = {}
+    if algorithm and algorithm.files and _is_in_package(algorithm):
+        with contextlib.suppress(InputError):
+            files = digest_attachments(read_attachments(algorithm), home_of(algorithm))
+    return digest([texts, files])
 
 
 _installed_source = functools.cache(find_source)
@@ -121,6 +217,9 @@ _installed_source = functools.cache(find_source)
 
 @functools.cache
 def _load_file(file: PluginFile) -> dict[str, Algorithm]:
+    if file.is_octave:
+        algorithm = declare(file)
+        return {algorithm.name: algorithm}
     _show_in_tracebacks(file.path, file.text)
     # As in the registry, the first to claim a name keeps it.
     return {each.name: each for each in reversed(file.load()) if isinstance(each, Algorithm)}

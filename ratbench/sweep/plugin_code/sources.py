@@ -20,6 +20,11 @@ HARNESS = __name__.partition(".")[0]
 DIRECT_FIT = f"{HARNESS}.fit"
 """Stands among the imports of code that calls other algorithms by name."""
 
+_MAY_FIT = {f"{HARNESS}.{name}" for name in ("*", "run", "core.direct")}
+"""Other imports, and attributes of the package, through which code can do that."""
+
+_IMPORT_CALL = re.compile(r"""\b(?:import_module|__import__)\(\s*["'](\w[\w.]*)["']""")
+
 
 class Source(NamedTuple):
     """A module's text. `folders` is where a package's modules lie, and None for a plain module."""
@@ -32,13 +37,13 @@ class Source(NamedTuple):
 def find_source(module: str) -> Source | None:
     """Return the source of ratbench's, a plugin package's or the user's own module, else None."""
     top = module.partition(".")[0]
-    spec = None if top in (*sys.stdlib_module_names, "__main__") else _find_spec(module)
+    spec = None if top in (*sys.stdlib_module_names, "__main__") else find_spec(module)
     if spec is None:
         return None
     locations = spec.submodule_search_locations
     folders = None if locations is None else tuple(locations)
     path = spec.origin or next(iter(folders or ()), "")
-    if not is_installed(module) and os.path.realpath(path).startswith(_library_folders()):
+    if not is_installed(module) and is_library(spec):
         return None
     if spec.origin is None:
         return Source(path, "", folders or ())
@@ -50,6 +55,12 @@ def find_source(module: str) -> Source | None:
 def is_installed(module: str) -> bool:
     """Return whether a module is part of ratbench or of a plugin package, as workers have it."""
     return module.partition(".")[0] in (HARNESS, *installed_packages())
+
+
+def is_library(spec: importlib.machinery.ModuleSpec) -> bool:
+    """Return whether a module lies where libraries are installed."""
+    path = spec.origin or next(iter(spec.submodule_search_locations or ()), "")
+    return os.path.realpath(path).startswith(_library_folders())
 
 
 def imports_of(module: str, source: Source) -> set[str]:
@@ -70,14 +81,20 @@ def follow(modules: Iterable[str], cache: dict[str, Source | None]) -> set[str]:
             cache[module] = None if module == HARNESS else find_source(module)
         if source := cache[module]:
             waiting |= imports_of(module, source) - found
+        parent, _, name = module.rpartition(".")
+        if parent and not is_installed(parent) and not source:
+            above = cache[parent] if parent in cache else find_source(parent)
+            if above and name in _harness_names(above.text):  # As in `from helper import rb`.
+                waiting |= {DIRECT_FIT} - found
     return found
 
 
 @functools.lru_cache(maxsize=1024)
 def _imports(text: str, package: str) -> frozenset[str]:
-    names = {DIRECT_FIT} if re.search(rf"\b{HARNESS}\.fit\(", text) else set()
+    names = set(_IMPORT_CALL.findall(text))
     with contextlib.suppress(SyntaxError):  # It will fail again when a run imports it, as a row.
-        for node in _statements(ast.parse(text)):
+        tree = ast.parse(text)
+        for node in _statements(tree):
             if isinstance(node, ast.Import):
                 names.update(alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
@@ -85,7 +102,38 @@ def _imports(text: str, package: str) -> frozenset[str]:
                     relative = "." * node.level + (node.module or "")
                     base = importlib.util.resolve_name(relative, package)
                     names.update([base, *(f"{base}.{alias.name}" for alias in node.names)])
+        if aliases := _aliases(tree):
+            names.update(f"{HARNESS}.{name}" for name in _attributes(tree, aliases))
+    outside = package.partition(".")[0] != HARNESS
+    if outside and (names & _MAY_FIT or HARNESS in _IMPORT_CALL.findall(text)):
+        names.add(DIRECT_FIT)
     return frozenset(names)
+
+
+@functools.lru_cache(maxsize=1024)
+def _harness_names(text: str) -> set[str]:
+    with contextlib.suppress(SyntaxError):
+        return _aliases(ast.parse(text))
+    return set()
+
+
+def _aliases(tree: ast.AST) -> set[str]:
+    """Return the names that `import` statements give to the ratbench package."""
+    return {
+        alias.asname or HARNESS
+        for node in _statements(tree)
+        if isinstance(node, ast.Import)
+        for alias in node.names
+        if (alias.name if alias.asname else alias.name.partition(".")[0]) == HARNESS
+    }
+
+
+def _attributes(tree: ast.AST, names: set[str]) -> Iterator[str]:
+    """Yield the attributes that are read from these names, and "*" for any other use of one."""
+    for node in ast.walk(tree):
+        for child in ast.iter_child_nodes(node):
+            if isinstance(child, ast.Name) and child.id in names:
+                yield node.attr if isinstance(node, ast.Attribute) else "*"
 
 
 def _statements(node: ast.AST) -> Iterator[ast.AST]:
@@ -96,14 +144,14 @@ def _statements(node: ast.AST) -> Iterator[ast.AST]:
             yield from _statements(child)
 
 
-def _find_spec(module: str) -> importlib.machinery.ModuleSpec | None:
+def find_spec(module: str) -> importlib.machinery.ModuleSpec | None:
     """Find a module without importing its parents, as `importlib.util.find_spec` would."""
     if module in sys.modules:
         return getattr(sys.modules[module], "__spec__", None)
     parent, _, name = module.rpartition(".")
     if not parent:
         return importlib.util.find_spec(module)
-    above = _find_spec(parent)
+    above = find_spec(parent)
     folders = above and above.submodule_search_locations
     return importlib.machinery.PathFinder.find_spec(name, list(folders)) if folders else None
 

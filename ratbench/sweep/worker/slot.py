@@ -15,7 +15,7 @@ from ...store.provenance import processor_name
 from ...store.run import Outcome
 from ..child.guard import Death
 from ..child.limits import Phase
-from ..protocol import Batch, Finished, Job, Terms, send, take_messages
+from ..protocol import Batch, Finished, Job, Provenance, Terms, send, take_messages
 from ..quantities import format_bytes
 
 _THREAD_VARIABLES = (
@@ -60,7 +60,8 @@ class Slot:
                 break
             if last_try or _is_to_blame(death):
                 cost = time.monotonic() - began - sum(each.cost for each in finished[before:])
-                finished.append(Finished(_last_row(batch, jobs[0], death), cost))
+                provenance = child.provenance.get(jobs[0].algorithm)
+                finished.append(Finished(_last_row(batch, jobs[0], death, provenance), cost))
                 break
         return finished
 
@@ -78,6 +79,7 @@ class _ChildHandle:
         self._channel, theirs = socket.socketpair()
         self._channel.settimeout(None)
         self._problems: dict[str, int] = {}
+        self.provenance: dict[str, Provenance] = {}
         environment = dict.fromkeys(_THREAD_VARIABLES, str(threads)) | {
             "PYTHONPATH": os.pathsep.join(os.path.abspath(each) for each in sys.path),
             "PYTHONHASHSEED": "0",
@@ -121,7 +123,10 @@ class _ChildHandle:
                 for message in take_messages(received):
                     if message is None:
                         return True
-                    finished.append(message)
+                    if isinstance(message, Finished):
+                        finished.append(message)
+                    else:
+                        self.provenance.update([message])
         return False
 
     def end(self) -> Death:
@@ -150,7 +155,7 @@ def _is_to_blame(death: Death) -> bool:
     return death.limit == "time" or (death.runs == 1 and death.code != -signal.SIGTERM)
 
 
-def _last_row(batch: Batch, job: Job, death: Death) -> Outcome:
+def _last_row(batch: Batch, job: Job, death: Death, provenance: Provenance | None) -> Outcome:
     status = "timeout" if death.limit == "time" else "crashed"
     return Outcome(
         batch.row(
@@ -160,6 +165,7 @@ def _last_row(batch: Batch, job: Job, death: Death) -> Outcome:
             traceback=death.output,
             host=socket.gethostname(),
             cpu=processor_name(),
+            **(provenance._asdict() if provenance else {}),
         )
     )
 

@@ -1,13 +1,19 @@
 """Misbehaving algorithms, all in one sweep on one slot, so that each has batch-mates to harm."""
 
+import ctypes
 import os
+import re
 import sys
+import time
+from dataclasses import replace
 
 import numpy as np
 import psutil
 import pytest
 
 import ratbench
+from ratbench.sweep.planning.request import make_request
+from ratbench.sweep.session import run_sweep
 
 FAULTS = """
 import ctypes, os, signal, subprocess, sys, threading, time
@@ -233,3 +239,27 @@ def test_a_model_that_never_finishes_evaluating_times_out():
     )
     assert runs.status.item() == "timeout"
     assert "evaluating the model" in runs.message.item()
+
+
+def test_repeats_get_equal_inputs_and_the_model_is_scored_once(tmp_path):
+    log = tmp_path / "log"
+
+    def uneven(x, y, degree, *, rng):
+        def note(text):
+            with open(log, "a") as file:
+                print(text, file=file)
+
+        note(f"{rng and rng.random()} {np.random.random()} {y[0]}")  # noqa: NPY002
+        ctypes.memset(y.ctypes.data, 0, y.nbytes)
+        time.sleep([0.4, 0.1, 0.7][len(re.findall(" ", log.read_text())) // 2 % 3])
+        return lambda x: note("scored") or x
+
+    given = {"problems": ratbench.Problem("p", X, X), "algorithms": uneven, "degrees": 1}
+    request = make_request(given | {"starts": 1, "workers": 1})
+    runs = run_sweep(replace(request, terms=replace(request.terms, repeat=3)))
+    lines = log.read_text().splitlines()
+    assert lines == [*[lines[0]] * 3, "scored", *[lines[4]] * 3, "scored"]
+    assert lines[0] != lines[4]
+    assert list(runs.repeats) == [3, 3]
+    assert ((runs.seconds >= 0.1) & (runs.seconds < 0.4)).all()
+    np.testing.assert_allclose(runs.seconds_spread, (0.55 - 0.25) / 0.4, rtol=0.4)

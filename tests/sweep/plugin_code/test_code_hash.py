@@ -1,16 +1,21 @@
 import importlib
+import importlib.metadata
+import os
 import pickle
+import platform
 import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
+import scipy
 
 from ratbench.core.plugins import Algorithm
 from ratbench.core.registry import load_registry
 from ratbench.sweep.plugin_code.code_hash import describe_code
 from ratbench.sweep.plugin_code.live_code import digest_object, pickle_object
-from ratbench.sweep.plugin_code.shipping import pack
+from ratbench.sweep.plugin_code.shipping import Unpacked, pack
 
 FILES = {
     "plugins.py": """
@@ -111,6 +116,7 @@ def test_code_that_calls_an_algorithm_by_name_depends_on_it():
     for call in (
         "import ratbench\nfit = lambda: ratbench.fit",
         "from ratbench import fit as f\nfit = lambda: f",
+        "import ratbench as rb\nfit = lambda: rb.fit",
     ):
         assert "ratbench_algorithms.vf" in describe_code(live(call), {}).sources
 
@@ -186,8 +192,84 @@ def test_the_version_of_a_wrapped_library_counts(folder):
     assert len(found) == 2
 
 
+def provenance_there(catalogue, label, succeeded=True, **changes):
+    """Return what a child says, if the client's description had these changes."""
+    packed = {label: replace(catalogue.packed[label], **changes)}
+    unpacked = Unpacked(pickle.loads(pickle.dumps(replace(catalogue, packed=packed))), "unused")
+    sys.meta_path.remove(unpacked)
+    unpacked.open(label)
+    return unpacked.provenance(label, succeeded)
+
+
 def test_a_row_carries_the_clients_hash_only_if_the_same_code_made_it():
-    catalogue = pickle.loads(pickle.dumps(pack([load_registry().variant("aaa")])))
-    parcel = catalogue.packed["aaa"]
-    assert parcel.open()[1] == parcel.code_hash
-    assert replace(parcel, installed="of another checkout").open()[1] != parcel.code_hash
+    catalogue = pack([load_registry().variant("aaa")])
+    own = catalogue.packed["aaa"]
+    code_hash, libraries = provenance_there(catalogue, "aaa")
+    assert code_hash == own.code_hash
+    python = platform.python_version()
+    assert libraries == f"numpy {np.__version__}, scipy {scipy.__version__}, python {python}"
+    for change in ({"installed": "another"}, {"versions": own.versions | {"scipy": "1.0"}}):
+        assert provenance_there(catalogue, "aaa", **change).code_hash != own.code_hash
+
+
+def test_the_library_of_an_algorithm_that_was_not_called_may_differ_on_a_worker():
+    catalogue = pack([load_registry().variant("aaa")])
+    own = catalogue.packed["aaa"]
+    change = {"versions": own.versions | {"peer": "1.0"}, "borrowed": {"peer": "peer"}}
+    assert provenance_there(catalogue, "aaa", **change).code_hash == own.code_hash
+    assert provenance_there(catalogue, "aaa", False, **change).code_hash != own.code_hash
+    change["borrowed"] = {"peer": "numpy"}
+    assert provenance_there(catalogue, "aaa", **change).code_hash != own.code_hash
+
+
+def plugin_code(folder, top, body):
+    text = f"import ratbench\n{top}\n@ratbench.algorithm('mine')\ndef mine(x, y, d):\n    {body}"
+    (folder / "mine.py").write_text(text)
+    return describe_code(load_registry([folder / "mine.py"]).algorithms["mine"], {})
+
+
+@pytest.mark.parametrize(
+    ("top", "body", "calls"),
+    [
+        ("import ratbench as rb", "rb.fit('ssk', x, y, d)", True),
+        ("", "import ratbench as rb; rb.fit ('ssk', x, y, d)", True),
+        ("rb = ratbench", "rb.fit('ssk', x, y, d)", True),
+        ("call = ratbench.fit", "call('ssk', x, y, d)", True),
+        ("", "getattr(ratbench, 'fit')('ssk', x, y, d)", True),
+        ("from ratbench import *", "fit('ssk', x, y, d)", True),
+        ("from ratbench.core.direct import fit", "fit('ssk', x, y, d)", True),
+        ("from kit.alias import rb", "rb.fit('ssk', x, y, d)", True),
+        ("", "__import__('ratbench').fit('ssk', x, y, d)", True),
+        ("", "'As in ratbench.fit(x).'; ratbench.Fit(x.fit())", False),
+    ],
+)
+def test_a_call_by_name_is_seen_in_every_spelling(folder, top, body, calls):
+    (folder / "kit" / "alias.py").write_text("import ratbench as rb")
+    assert ("ratbench_algorithms.ssk" in plugin_code(folder, top, body).sources) == calls
+
+
+@pytest.mark.parametrize(
+    ("body", "distribution"),
+    [
+        ("import yaml", "PyYAML"),
+        ("from PIL import Image", "pillow"),
+        ("import importlib; importlib.import_module('dateutil.parser')", "python-dateutil"),
+    ],
+)
+def test_a_library_counts_under_the_name_of_its_distribution(folder, body, distribution):
+    before = plugin_code(folder, "", body)
+    assert before.versions[distribution.lower()] == importlib.metadata.version(distribution)
+    upgrade = folder / f"{distribution.replace('-', '_')}-99.dist-info"
+    upgrade.mkdir()
+    (upgrade / "METADATA").write_text(f"Name: {distribution}\nVersion: 99\n")
+    os.utime(folder, (0, 0))
+    assert plugin_code(folder, "", body).hash != before.hash
+
+
+def test_a_compiled_module_of_the_users_counts_by_its_bytes(folder):
+    found = set()
+    for build in (b"one", b"two"):
+        (folder / "kit" / "fast.so").write_bytes(build)
+        importlib.invalidate_caches()
+        found.add(plugin_code(folder, "", "from kit import fast").hash)
+    assert len(found) == 2

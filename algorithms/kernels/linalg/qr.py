@@ -55,8 +55,8 @@ def _first_r(block: Array, overwrite: bool) -> Array:
 
 def _extended(R: Array, block: Array, overwrite: bool) -> Array:
     tpqrt = lapack("tpqrt", np.promote_types(R.dtype, block.dtype))
-    R = tpqrt(0, _reflections(len(R)), R, block, overwrite_a=True, overwrite_b=overwrite)[0]
-    return R
+    factored = tpqrt(0, _reflections(len(R)), R, block, overwrite_a=True, overwrite_b=overwrite)
+    return np.asarray(factored[0])
 
 
 def _reflections(columns: int) -> int:

@@ -119,7 +119,8 @@ def _fit_function(
         # The climb's few starts can miss the best minimum, so the thorough search gets a turn.
         level = min(chosen.level + (0 if chosen.is_noisy else 2), ladder.top)
         thorough = ssk_robust(x, outputs.y, ladder.degree(level), weights=weights)
-        climb.add([ladder.candidate(level, thorough.model)])
+        if isinstance(thorough.model, ArnoldiRatio):
+            climb.add([ladder.candidate(level, thorough.model)])
     fit = Fit(climb.choice().state, converged=_has_converged(climb, ladder.top))
     return replace(outputs.restore(fit), history=climb.history)
 

@@ -9,10 +9,12 @@ import ratbench
 from ratbench import Degree, Fit
 from ratbench.toolkit import Array, Bounds
 
+from .kernels.compression import compress_outputs
 from .kernels.polynomial.bases.weighted import weighted_bases
-from .kernels.polynomial.iterates import RatioIterate, best_fit, make_iterate
+from .kernels.polynomial.iterates import RatioIterate, make_iterate
 from .kernels.polynomial.linearization import reduce_scaled, solve_jointly
 from .kernels.polynomial.samples import PolynomialSamples, prepare
+from .kernels.polynomial.selection import best_fit
 from .kernels.polynomial.starts import starting_weight
 
 
@@ -29,13 +31,46 @@ def sk(
     degree: Degree,
     *,
     iterations: Annotated[int, Bounds(1)] = 20,
+    compress: bool = True,
     weights: Array | None = None,
     rng: np.random.Generator | None = None,
 ) -> Fit:
-    """Sanathanan-Koerner iteration in a fixed Arnoldi basis: the best of its iterates."""
-    samples = prepare(x, y, degree, weights)
+    """Sanathanan-Koerner iteration in a fixed Arnoldi basis: the best of its iterates.
+
+    Each step minimises ‖(p − yq) / q_old‖₂, as in `ssk`, but the weight 1/|q_old| scales the rows
+    of one fixed basis. So it loses accuracy once q spans many orders of magnitude.
+
+    Args:
+        x: Points, (M,) in one variable and (M, d) in d.
+        y: Values, (M,) or (M, ...). All outputs share the denominator.
+        degree: Of the numerator and the denominator: total, or a maximum for each variable.
+        iterations: The number of steps.
+        compress: Where the outputs far outnumber the degree, find the poles from a few
+            combinations of them, and then fit each numerator by least squares.
+        weights: (M,). The residual is then ‖weights · (y − r(x))‖₂.
+        rng: Start at the weight 1/|q| of a random denominator, and not at q = 1.
+
+    Returns:
+        The `ArnoldiRatio` of least residual. It has `converged` if the last step was below a
+        thousandth of the error, and the model is at least as good as the last iterate.
+
+    Raises:
+        LinAlgError: If every iterate has a pole on a sample.
+
+    References:
+        C. K. Sanathanan and J. Koerner, Transfer function synthesis as a ratio of two complex
+        polynomials, IEEE Trans. Automat. Control 8 (1963).
+
+    Examples:
+        >>> x = np.linspace(-1, 1, 200)
+        >>> fit = ratbench.fit("sk", x, 1 / (x - 2), 1)
+        >>> fit.model.poles().real.round(8).tolist()
+        [2.0]
+    """
+    outputs = compress_outputs(x, y, degree, weights, enabled=compress)
+    samples = prepare(x, outputs.y, degree, weights)
     weight = starting_weight(samples, x, degree, rng)
-    return best_fit(samples, _iterates(samples, weight), iterations)
+    return outputs.restore(best_fit(samples, _iterates(samples, weight), iterations))
 
 
 def _iterates(samples: PolynomialSamples, weight: Array) -> Iterator[RatioIterate]:

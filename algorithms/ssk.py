@@ -9,17 +9,23 @@ import ratbench
 from ratbench import Degree, Fit
 from ratbench.toolkit import Array, Bounds
 
+from .kernels.compression import compress_outputs
 from .kernels.polynomial.bases.weighted import weighted_bases
-from .kernels.polynomial.iterates import RatioIterate, best_fit, floor_at_noise, make_iterate
+from .kernels.polynomial.iterates import RatioIterate, floor_at_noise, make_iterate
 from .kernels.polynomial.linearization import reduce_orthonormal, solve_jointly
 from .kernels.polynomial.lowest_denominator import break_tie
 from .kernels.polynomial.samples import PolynomialSamples, prepare
+from .kernels.polynomial.selection import best_fit
 from .kernels.polynomial.starts import starting_weight
 
 PAPER = (
     "J. M. Hokanson, Multivariate Rational Approximation Using a Stabilized Sanathanan-Koerner "
     "Iteration, arXiv:2009.10803 (2020)"
 )
+
+ITERATIONS = 20
+TOLERANCE = 1e-4
+"""The default stops where more steps cannot change the residual's first four digits."""
 
 
 @ratbench.algorithm("ssk", multivariate=True, vector_valued=True, reference=PAPER)
@@ -28,14 +34,52 @@ def ssk(
     y: Array,
     degree: Degree,
     *,
-    iterations: Annotated[int, Bounds(1)] = 20,
+    iterations: Annotated[int, Bounds(1)] = ITERATIONS,
+    tolerance: Annotated[float, Bounds(0, 1)] = TOLERANCE,
+    compress: bool = True,
     weights: Array | None = None,
     rng: np.random.Generator | None = None,
 ) -> Fit:
-    """Stabilized Sanathanan-Koerner iteration: the best of a fixed number of iterates."""
-    samples = prepare(x, y, degree, weights)
+    """Stabilized Sanathanan-Koerner iteration: the best of its iterates.
+
+    Each step minimises ‖(p − yq) / q_old‖₂ for p = Pa and q = Qb with ‖a‖² + ‖b‖² = 1, in bases P
+    and Q that are orthonormal for the weight 1/|q_old|. Its fixed points are close to
+    least-squares fits, but are not minima of ‖y − p/q‖₂.
+
+    Args:
+        x: Points, (M,) in one variable and (M, d) in d.
+        y: Values, (M,) or (M, ...). All outputs share the denominator.
+        degree: Of the numerator and the denominator: total, or a maximum for each variable.
+        iterations: The most steps.
+        tolerance: Stop once further steps cannot lower the residual by this share of it. With 0
+            it takes all the steps, as the paper does.
+        compress: Where the outputs far outnumber the degree, find the poles from a few
+            combinations of them, and then fit each numerator by least squares.
+        weights: (M,). The residual is then ‖weights · (y − r(x))‖₂.
+        rng: Start at the weight 1/|q| of a random denominator, and not at q = 1.
+
+    Returns:
+        The `ArnoldiRatio` of least residual. It has `converged` if the iteration has settled, and
+        the model is at least as good as the fixed point.
+
+    Raises:
+        LinAlgError: If every iterate has a pole on a sample.
+
+    References:
+        J. M. Hokanson, Multivariate Rational Approximation Using a Stabilized
+        Sanathanan-Koerner Iteration, arXiv:2009.10803 (2020), Algorithm 1.
+
+    Examples:
+        >>> x = np.linspace(-1, 1, 200)
+        >>> fit = ratbench.fit("ssk", x, np.exp(x), 3)
+        >>> round(float(fit(0.5)), 5), fit.converged, len(fit.history) < 20
+        (1.64872, True, True)
+    """
+    outputs = compress_outputs(x, y, degree, weights, enabled=compress)
+    samples = prepare(x, outputs.y, degree, weights)
     weight = starting_weight(samples, x, degree, rng)
-    return best_fit(samples, iterates(samples, weight), iterations)
+    fit = best_fit(samples, iterates(samples, weight), iterations, tolerance=tolerance)
+    return outputs.restore(fit)
 
 
 def iterates(
@@ -55,10 +99,10 @@ def step(samples: PolynomialSamples, weight: Array, *, break_ties: bool = False)
     denominators stay orthonormal however widely it varies. `break_ties` is not in the paper: it
     chooses among solutions that are equal to rounding error.
     """
-    P, Q = weighted_bases(samples, weight)
+    P, Q = weighted_bases(samples, weight, balanced=True)
     reduced = reduce_orthonormal(P, Q, samples.y)
     a, b, condition = solve_jointly(reduced)
     if break_ties and (simplest := break_tie(samples, Q, reduced, condition)) is not None:
         a, b = (reduced.C @ simplest).T, simplest
     iterate = make_iterate(samples, weight, (P, Q), a, b, condition)
-    return iterate if Q.reproducible else floor_at_noise(samples, iterate)
+    return iterate if Q.reproducible else floor_at_noise(samples, iterate, Q, b)

@@ -4,7 +4,6 @@ Rational least squares has many local minima, and each way of starting misses th
 kind of data. So several starts race, and the winner is refined to the end.
 """
 
-import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -15,13 +14,12 @@ from ratbench import Degree, Fit
 from ratbench.toolkit import Array
 
 from .aaa import aaa
-from .kernels.polynomial.racing import EXACT, Search, Start, race
+from .kernels.compression import compress_outputs
+from .kernels.polynomial.racing import Search, Start, race
 from .kernels.polynomial.samples import PolynomialSamples, prepare
-from .ssk import iterates
+from .kernels.polynomial.selection import EXACT
+from .ssk import ITERATIONS, TOLERANCE, iterates
 from .vf import vf
-
-_SSK_ITERATIONS = 20
-"""As `ssk` has by default, so that its answer is among the candidates."""
 
 _RUNG_ITERATIONS = 3
 
@@ -37,11 +35,46 @@ def ssk_robust(
     y: Array,
     degree: Degree,
     *,
+    compress: bool = True,
     weights: Array | None = None,
     frequency_response: bool = False,
 ) -> Fit:
-    """S-SK from several starts, refined by least squares. It has nothing to tune."""
-    return race(Search(x, y, weights, frequency_response, prepare(x, y, degree, weights)), STARTS)
+    """S-SK from several starts, refined by least squares. It has nothing to tune.
+
+    The starts are a climb through lower degrees, `ssk`, the poles of `aaa` and of `vf`, and a
+    polynomial. Each descends toward a minimum of ‖y − p/q‖₂ as in `ssk-refined`, until it joins
+    another or cannot catch the best. Of fits within 0.5 % of each other, it prefers one with no
+    pole among real samples, or with stable poles for a frequency response.
+
+    Args:
+        x: Points, (M,) in one variable and (M, d) in d.
+        y: Values, (M,) or (M, ...). All outputs share the denominator.
+        degree: Of the numerator and the denominator: total, or a maximum for each variable.
+        compress: Where the outputs far outnumber the degree, find the poles from a few
+            combinations of them, and then fit each numerator by least squares.
+        weights: (M,). The residual is then ‖weights · (y − r(x))‖₂.
+        frequency_response: Whether x is the Laplace variable of a stable system.
+
+    Returns:
+        A model that is no worse than those of `ssk`, `aaa` and `vf` from which it started, and
+        of a lower degree if that is exact. It is an `ArnoldiRatio`, unless rounding keeps that
+        form from matching the model of `aaa` or `vf`, which is then returned as it is. It has
+        `converged` if it is exact or a minimum. In the history, a step of infinite residual
+        marks a start that broke down.
+
+    References:
+        J. M. Hokanson, Multivariate Rational Approximation Using a Stabilized
+        Sanathanan-Koerner Iteration, arXiv:2009.10803 (2020), sections 2 and 3.
+
+    Examples:
+        >>> x = np.linspace(-1, 1, 200)
+        >>> fit = ratbench.fit("ssk-robust", x, 1 / (1 + 25 * x**2), 10)
+        >>> str(fit.model.degree), np.sort(fit.model.poles().imag).round(8).tolist()
+        ('2', [-0.2, 0.2])
+    """
+    outputs = compress_outputs(x, y, degree, weights, enabled=compress)
+    samples = prepare(x, outputs.y, degree, weights)
+    return outputs.restore(race(Search(x, outputs.y, weights, frequency_response, samples), STARTS))
 
 
 def from_lower_degrees(search: Search) -> Array:
@@ -68,8 +101,8 @@ def from_lower_degrees(search: Search) -> Array:
 
 def from_ssk(search: Search) -> Array:
     """Run the paper's iteration as it stands. No result may be worse than this one."""
-    found = search.follow(iterates(search.samples, search.samples.weights), _SSK_ITERATIONS)
-    search.ceiling = found.residual
+    found = search.follow(iterates(search.samples, search.samples.weights), ITERATIONS, TOLERANCE)
+    search.ceiling = min(search.ceiling, found.residual)
     return search.denominator(found)
 
 
@@ -80,12 +113,15 @@ def from_aaa(search: Search) -> Array | None:
 
 def from_vector_fitting(search: Search) -> Array | None:
     """Take the poles of Vector Fitting, which start spread over all the samples."""
-    return _from_rival(search, vf, stable=search.frequency_response)
+    return _from_rival(search, vf, any_numerator=True, stable=search.frequency_response)
 
 
-def from_polynomial(search: Search) -> Array:
-    """Start with no poles. Where a fit is poor, linearized methods put poles among the samples."""
-    return np.ones(len(search.samples.x))
+def from_polynomial(search: Search) -> Array | None:
+    """Start with no poles. Where a fit is poor, linearized methods put poles among the samples.
+
+    This start is the slowest to descend, and is left out where the others agree on a sound fit.
+    """
+    return None if search.is_unanimous else np.ones(len(search.samples.x))
 
 
 STARTS: tuple[Start, ...] = (
@@ -97,21 +133,29 @@ STARTS: tuple[Start, ...] = (
 )
 
 
-def _from_rival(search: Search, rival: Callable[..., Fit], **options: object) -> Array | None:
-    """Return the polynomial whose roots are the poles that a method in one variable finds."""
-    samples, n = search.samples, len(search.samples.denominator) - 1
-    if search.x.ndim > 1 or not 0 < 2 * n < np.sum(samples.counts**2) - 0.5:
+def _from_rival(
+    search: Search, rival: Callable[..., Fit], *, any_numerator: bool = False, **options: object
+) -> Array | None:
+    """Return the polynomial whose roots are the poles that a method in one variable finds.
+
+    Its own fit enters the race too, if it is within the degree. The method takes the degree n/n,
+    or with `any_numerator` every m/n with m ≥ n − 1.
+    """
+    samples = search.samples
+    m, n = len(samples.numerator) - 1, len(samples.denominator) - 1
+    above = m if any_numerator and m >= n - 1 else n
+    if search.x.ndim > 1 or n == 0 or above + n > np.sum(samples.counts**2) - 0.5:
         return None
-    with contextlib.suppress(np.linalg.LinAlgError):
-        fit = rival(search.x, search.y, Degree(n, n), weights=search.weights, **options)
-        q = np.ones(len(samples.x), complex)
-        for pole in fit.model.poles():
-            q *= samples.x - pole
-            q /= np.abs(q).max()
-        if np.isrealobj(samples.t) and np.isrealobj(samples.y):
-            return np.asarray(q / q[np.abs(q).argmax()]).real
-        return q
-    return None
+    fit = rival(search.x, search.y, Degree(above, n), weights=search.weights, **options)
+    if above <= m:
+        search.enter(fit)
+    q = np.ones(len(samples.x), complex)
+    for pole in fit.model.poles():
+        q *= samples.x - pole
+        q *= 1 / np.abs(q).max()
+    if np.isrealobj(samples.t) and np.isrealobj(samples.y):
+        return np.asarray(q / q[np.abs(q).argmax()]).real
+    return q
 
 
 def _lowered(samples: PolynomialSamples, share: float) -> PolynomialSamples:

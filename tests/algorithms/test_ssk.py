@@ -38,7 +38,7 @@ def test_reference_residuals(name, degree, public_data):
 @pytest.mark.parametrize(("degree", "condition"), [(6, 8e2), (10, 1e4), (14, 9e4), (18, 5e5)])
 def test_abs_stays_well_conditioned(degree, condition):
     problem = load_problem("abs[samples=20000]")
-    history = ratbench.fit("ssk", problem.x, problem.y, degree).history
+    history = ratbench.fit("ssk", problem.x, problem.y, degree, tolerance=0).history
     assert len(history) == 20
     assert history[-1].condition == pytest.approx(condition, rel=0.15)
 

@@ -45,7 +45,8 @@ def test_many_points_on_a_line_reach_the_optimum_of_the_plain_path():
     rough = 1 + 1e-9 * (-1) ** np.arange(len(x))
     fast, plain = (ratbench.fit("ssk-refined", x, abs(x), 8, weights=w) for w in (None, rough))
     assert fast.history[-1].residual == pytest.approx(plain.history[-1].residual, rel=1e-8)
-    assert fast.history[-1].residual < 0.999 * min(step.residual for step in fast.history[:20])
+    start = ratbench.fit("ssk", x, abs(x), 8)
+    assert fast.history[-1].residual < 0.999 * min(step.residual for step in start.history)
 
 
 @pytest.mark.parametrize("name", ["ssk-refined", "lm"])

@@ -1,15 +1,14 @@
-"""The iterates of the polynomial-basis methods, and the choice of the best one."""
+"""The iterates of the polynomial-basis methods."""
 
-import contextlib
-import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
-from ratbench import ArnoldiRatio, Fit, Step
-from ratbench.toolkit import Array, norm
+from ratbench import ArnoldiRatio
+from ratbench.toolkit import Array, mixed_product, norm
 
 from .bases.weighted import Basis, combine_both, weighted_bases
 from .samples import PolynomialSamples
@@ -19,9 +18,7 @@ RESIDUAL_ROUNDING = 8 * EPSILON
 """A relative residual, or a change in one, that is no more than rounding error."""
 
 _KNOWN_TO = 1e-6
-
-_SETTLED = 1e-3
-"""An iteration has converged when its last step is at most this share of its error."""
+_CHUNK_ENTRIES = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +26,7 @@ class RatioIterate:
     """A rational function p/q on the samples of a `PolynomialSamples`.
 
     Attributes:
-        model: The function, in the user's units.
+        build: Makes its model, which most iterates never need.
         values: (M, L). In the form of the samples' y. They come from the basis, and the model
             can lose accuracy against them.
         denominator: (M,). The values of the model's q, none of them zero.
@@ -38,12 +35,17 @@ class RatioIterate:
         converged: Whether it meets its method's stopping test. If None, its step decides.
     """
 
-    model: ArnoldiRatio
+    build: Callable[[], ArnoldiRatio]
     values: Array
     denominator: Array
     residual: float
     condition: float = math.nan
     converged: bool | None = None
+
+    @cached_property
+    def model(self) -> ArnoldiRatio:
+        """The function, in the user's units."""
+        return self.build()
 
 
 def make_iterate(
@@ -57,28 +59,40 @@ def make_iterate(
     """Return the iterate with coordinates a, (N, L), and b in the bases for this weight."""
     P, Q = bases
     values, weighted = combine_both(P, a, Q, b)
+    level = samples.weights
+    if Q.tilt is not None:
+        values, weight, level = values * Q.tilt[:, None], weight * Q.tilt, level * Q.tilt
     with np.errstate(all="ignore"):
         values = values / weighted[:, None]
     # Below this, q is rounding error or exactly zero, and would swamp the next weight.
     magnitude = np.abs(weighted)
-    floor = EPSILON * magnitude.max() * samples.weights
+    floor = EPSILON * magnitude.max() * level
     np.copyto(weighted, floor, where=magnitude < floor)
-    model = samples.model(P.recurrence, P.coefficients(a), Q.recurrence, Q.coefficients(b))
+    above, below = P.coefficients(a), Q.coefficients(b)
     weighted /= weight
-    weighted *= 1 / norm(Q.coefficients(b))
-    return RatioIterate(model, values, weighted, samples.residual(values), condition)
+    weighted *= 1 / norm(below)
+    build = partial(samples.model, P.recurrence, above, Q.recurrence, below)
+    return RatioIterate(build, values, weighted, samples.residual(values), condition)
 
 
-def floor_at_noise(samples: PolynomialSamples, iterate: RatioIterate) -> RatioIterate:
-    """Raise |q| at the samples where the model gives it to fewer than six digits.
+def floor_at_noise(
+    samples: PolynomialSamples, iterate: RatioIterate, Q: Basis, b: Array
+) -> RatioIterate:
+    """Raise |q| at the samples where the recurrence gives q = Qb to fewer than six digits.
 
     A factor common to p and q can close in on samples, most readily on a plane of a grid. Their
     weight would then grow at each iteration, until no later model could be evaluated there.
     """
-    q = iterate.denominator
+    q, b = iterate.denominator, Q.coefficients(b)
+    b = b / norm(b)
+    rows = max(256, _CHUNK_ENTRIES // len(b))
     with np.errstate(all="ignore"):
-        floor = np.abs(iterate.model.denominator(samples.x) - q) / _KNOWN_TO
+        chunks = (samples.t[start : start + rows] for start in range(0, len(q), rows))
+        again = np.concatenate([mixed_product(Q.recurrence.evaluate(t), b) for t in chunks])
+        floor = np.abs(again - q) / _KNOWN_TO
         raised = np.isfinite(floor) & (floor > np.abs(q))
+        if not raised.any():
+            return iterate
         return replace(iterate, denominator=np.where(raised, floor * np.sign(q), q))
 
 
@@ -92,7 +106,7 @@ def best_numerator(
     P, Q = bases
     weighted = weight * denominator
     weighted *= samples.weights.max() / np.abs(weighted).max()
-    return P.project(weighted[:, None] * samples.y), Q.project(weighted)
+    return P.project(weighted[:, None] * samples.y), Q.project(Q.tilted(weighted))
 
 
 def best_polynomial(samples: PolynomialSamples) -> RatioIterate:
@@ -103,41 +117,8 @@ def best_polynomial(samples: PolynomialSamples) -> RatioIterate:
     return make_iterate(samples, samples.weights, (P, Q.leading(1)), a, b, 1.0)
 
 
-def best_fit(
-    samples: PolynomialSamples,
-    iterates: Iterable[RatioIterate],
-    most: int,
-    *,
-    after: Fit | None = None,
-) -> Fit:
-    """Take at most `most` iterates, and return the best model with the history of them all.
+def best_fit(*arguments, **keywords):  # type: ignore[no-untyped-def]
+    """Forward to `selection.best_fit`."""
+    from .selection import best_fit
 
-    `after` is an earlier fit, which begins the history and competes too. An iteration that breaks
-    down ends there. If no model is finite on the samples, the best polynomial stands in.
-    """
-    history = list(after.history) if after else []
-    candidates = [(-1.0, after)] if after else []
-    previous = samples.values(after.model) if after else None
-    converged = None
-    with contextlib.suppress(np.linalg.LinAlgError):
-        for iterate in itertools.islice(iterates, most):
-            step = math.nan if previous is None else samples.distance(iterate.values, previous)
-            history.append(Step(iterate.residual, step, iterate.condition))
-            candidates.append((iterate.residual, Fit(iterate.model, condition=iterate.condition)))
-            converged, previous = iterate.converged, iterate.values
-    if converged is None and previous is not None and len(history) > 1:
-        error, size = (samples.distance(samples.y, each) for each in (previous, np.zeros(1)))
-        converged = history[-1].step <= _SETTLED * error + RESIDUAL_ROUNDING * size
-    best = _confirmed(samples, candidates) or Fit(best_polynomial(samples).model, condition=1.0)
-    return replace(best, converged=converged, history=history)
-
-
-def _confirmed(samples: PolynomialSamples, candidates: list[tuple[float, Fit]]) -> Fit | None:
-    """Evaluate models, the most promising first, until no other can be noticeably better."""
-    best, smallest = None, math.inf
-    for promised, fit in sorted(candidates, key=lambda each: each[0]):
-        if best and not promised + EPSILON < smallest:
-            break
-        if (residual := samples.residual(samples.values(fit.model))) < smallest:
-            best, smallest = fit, residual
-    return best
+    return best_fit(*arguments, **keywords)

@@ -12,9 +12,10 @@ from ratbench import ArnoldiRatio, Degree
 from ratbench.toolkit import Array, changes_sign, norm
 
 from ..degree_choice import NEAR_POLE_CHARGE, ROUNDING_LEVEL, Candidate, are_near, noise_share
-from .iterates import RatioIterate, best_fit, best_polynomial
+from .iterates import RatioIterate, best_polynomial
 from .marquardt import refine
 from .samples import PolynomialSamples
+from .selection import best_fit
 
 _LINEAR_ITERATIONS = 4
 _REFINEMENTS = 25

@@ -3,6 +3,7 @@
 Each output has its own a and y, and all share b. Work and memory are linear in their number.
 """
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -16,6 +17,10 @@ from ..linalg.products import combine, inner, real_rows
 from ..linalg.qr import row_blocks, stacked_r, tall_r
 from .bases.block_product import Split, split_plainly
 from .bases.weighted import Basis
+
+_CACHE_BYTES = 1 << 18
+_LARGE = 128
+"""From this many columns on, the null vector's iteration costs less than the singular values."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +44,14 @@ def reduce_orthonormal(P: Basis, Q: Basis, y: Array) -> LinearizedSystem:
         (y.shape[1], len(P.recurrence), len(Q.recurrence)),
         float if P.folded else np.result_type(P.columns, y),
     )
-    splits = split_plainly(y, Q.columns) if P.frames is None else P.frames.split(y, Q.columns)
-    R = stacked_r(_remainders(P, Q, splits, C), overwrite=True)
+    y = y if Q.tilt is None else y / Q.tilt[:, None]
+    if P.frames is not None:
+        blocks = _remainders(P, Q, P.frames.split(y, Q.columns), C)
+    elif Q.columns.nbytes > _CACHE_BYTES:
+        blocks = _remainders(P, Q, split_plainly(y, Q.columns), C)
+    else:
+        blocks = _whole_remainders(P, Q, y, C)
+    R = stacked_r(blocks, overwrite=True)
     return LinearizedSystem(None, Q.in_coordinates(C), Q.in_coordinates(R))
 
 
@@ -56,6 +67,16 @@ def _remainders(P: Basis, Q: Basis, splits: Iterable[Split], C: Array) -> Iterat
             yield real_rows(product, P.folded)
         for rows in row_blocks(*split.outside.shape):
             yield real_rows(split.outside[rows], P.folded)
+
+
+def _whole_remainders(P: Basis, Q: Basis, y: Array, C: Array) -> Iterator[Array]:
+    """Do as `_remainders`, with one block for each output, where Q stays in cache as it is."""
+    above = real_rows(P.columns, P.folded)
+    for output, coupling in zip(y.T, C, strict=True):
+        product = real_rows(output[:, None] * Q.columns, P.folded)
+        coupling[:] = P.corrected(inner(above, product))
+        product -= combine(above, P.coefficients(coupling))
+        yield product
 
 
 def reduce_scaled(P: Basis, Q: Basis, scaling: Array, y: Array) -> LinearizedSystem:
@@ -84,15 +105,35 @@ def solve_jointly(problem: LinearizedSystem) -> tuple[Array, Array, float]:
     With several outputs, a is sought among the least-squares numerators of all denominators,
     which are K dimensions however many outputs there are. If P is orthonormal, it lies there.
     """
-    outputs, above, below = problem.C.shape
-    S = np.eye(above) if problem.S is None else problem.S
-    if outputs == 1:
-        span, top = None, np.hstack([S, -problem.C[0]])
-    else:
-        numerators = [scipy.linalg.solve_triangular(S, C, check_finite=False) for C in problem.C]
-        span = np.linalg.qr(np.vstack(numerators))[0].reshape(outputs, above, -1)
-        top = np.concatenate([S @ span, -problem.C], axis=2).reshape(outputs * above, -1)
-    system = np.vstack([top, np.hstack([np.zeros((below, top.shape[1] - below)), problem.R])])
-    vector, condition = smallest_singular_vector(system if span is None else tall_r(system))
-    a, b = vector[:-below], vector[-below:]
+    system, span = _joint_triangle(problem)
+    vector, condition = smallest_singular_vector(system)
+    a, b = vector[: -len(problem.R)], vector[-len(problem.R) :]
     return a[:, None] if span is None else (span @ a).T, b, condition
+
+
+def joint_condition(problem: LinearizedSystem) -> float:
+    """Return the condition number of `solve_jointly`, without the cost of its vector."""
+    system = _joint_triangle(problem)[0]
+    if len(system) >= _LARGE:
+        return smallest_singular_vector(system)[1]
+    values = np.linalg.svdvals(system)
+    gap = float(values[-2] - values[-1])
+    return float(values[0]) * math.sqrt(2) / gap if gap > 0 else math.inf
+
+
+def _joint_triangle(problem: LinearizedSystem) -> tuple[Array, Array | None]:
+    """Return the triangle that acts on (a, b), and with several outputs the span that a lies in."""
+    S, C, R = problem.S, problem.C, problem.R
+    outputs, above, below = C.shape
+    if outputs == 1:
+        span, left = None, np.eye(above) if S is None else S
+    else:
+        solve = scipy.linalg.solve_triangular
+        numerators = C if S is None else np.array([solve(S, c, check_finite=False) for c in C])
+        span = np.linalg.qr(numerators.reshape(-1, below))[0].reshape(outputs, above, -1)
+        left = (span if S is None else S @ span).reshape(outputs * above, -1)
+    rows, width = left.shape
+    system = np.zeros((rows + below, width + below), np.result_type(left, C, R), order="F")
+    system[:rows, :width], system[:rows, width:] = left, -C.reshape(rows, below)
+    system[rows:, width:] = R
+    return system if span is None else tall_r(system), span

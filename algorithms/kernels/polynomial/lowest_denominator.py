@@ -35,6 +35,6 @@ def break_tie(
     terms = slice(np.flatnonzero(lowest)[-1] + 2)
     nearest = np.zeros_like(lowest)
     nearest[terms] = nearest_null_vector(
-        reduced.R[terms, terms], Q.project(samples.weights)[terms], noise
+        reduced.R[terms, terms], Q.project(Q.tilted(samples.weights))[terms], noise
     )
     return nearest if 0 < np.linalg.norm(reduced.R @ nearest) <= 2 * noise else lowest

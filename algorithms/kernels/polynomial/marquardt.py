@@ -1,17 +1,18 @@
 """Levenberg-Marquardt on the true residual ‖weights · (y − Pa / Qb)‖₂ (Hokanson 2020)."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
-import scipy.linalg
+from scipy.linalg import get_lapack_funcs
 
 from ratbench.toolkit import Array, norm
 
 from ..linalg.qr import tall_r
 from .bases.weighted import Basis, weighted_bases
 from .iterates import EPSILON, RatioIterate, best_numerator, make_iterate
-from .linearization import LinearizedSystem, reduce_orthonormal, reduce_scaled, solve_jointly
+from .linearization import LinearizedSystem, joint_condition, reduce_orthonormal, reduce_scaled
 from .samples import PolynomialSamples
 
 TOLERANCE = 1e-10
@@ -23,8 +24,7 @@ _MOST_ATTEMPTS = 14
 """After this many rejected steps the damping has grown by 2⁹¹, so a step is lost in rounding."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Point:
+class _Point(NamedTuple):
     """Coordinates a, (N, L), and b in the bases for one weight, and the function that they give."""
 
     weight: Array
@@ -85,7 +85,7 @@ def _refine_once(
     samples: PolynomialSamples, denominator: Array, damping: float, tolerance: float
 ) -> tuple[RatioIterate, float]:
     weight = samples.weight_for(denominator)
-    bases = weighted_bases(samples, weight)
+    bases = weighted_bases(samples, weight, balanced=True)
     point = _point(samples, weight, bases, *best_numerator(samples, weight, bases, denominator))
     jacobian = reduce_orthonormal(*bases, point.iterate.values)
     point, damping = _iterate(samples, point, jacobian, damping, tolerance)
@@ -108,10 +108,10 @@ def _iterate(
     if not (np.isfinite(residual) and np.isfinite(jacobian.R).all()):
         raise np.linalg.LinAlgError("the denominator vanishes at a sample")
     negligible = tolerance * residual**2 + 2 * EPSILON * (residual + EPSILON)
-    condition = solve_jointly(jacobian)[2]
+    condition = joint_condition(jacobian)
 
     def ending(at: _Point, converged: bool) -> _Point:
-        return replace(at, iterate=replace(at.iterate, condition=condition, converged=converged))
+        return at._replace(iterate=replace(at.iterate, condition=condition, converged=converged))
 
     step = _damped_step(jacobian, *_gradient(samples, point), fixed=int(abs(point.b).argmax()))
     for attempt in range(_MOST_ATTEMPTS if residual > EPSILON else 0):
@@ -132,7 +132,8 @@ def _gradient(samples: PolynomialSamples, point: _Point) -> tuple[Array, Array]:
     """Return J*e in two parts, for the weighted error e and the Jacobian J of the weighted fit."""
     (P, Q), values = point.bases, point.iterate.values
     error = (point.scaling(samples).conj() * samples.weights)[:, None] * (samples.y - values)
-    return P.project(error), -Q.project((values.conj() * error).sum(axis=1))
+    along = (values.conj() * error).sum(axis=1)
+    return P.project(error), -Q.project(along if Q.tilt is None else along / Q.tilt)
 
 
 def _damped_step(
@@ -143,7 +144,7 @@ def _damped_step(
     It solves (J*J + λ) d = J*e with db[fixed] = 0, which removes the common scale of a and b.
     With S = UΣV*, each output's da is eliminated on its own, and J*J is never formed.
     """
-    free = np.delete(np.arange(len(gradient_b)), fixed)
+    free = np.flatnonzero(np.arange(len(gradient_b)) != fixed)
     C, R = jacobian.C[:, :, free], jacobian.R[:, free]
     damps_a, V, sigma = jacobian.S is not None, None, np.ones((len(gradient_a), 1))
     if jacobian.S is not None:
@@ -158,7 +159,9 @@ def _damped_step(
         T = tall_r(np.vstack([R, *coupled, np.sqrt(damping) * np.eye(len(free))]))
         right = gradient_b[free] + stacked.conj().T @ (sigma / pivots * gradient_a).T.ravel()
         db = np.zeros(len(gradient_b), right.dtype)
-        db[free] = scipy.linalg.cho_solve((T, False), right, check_finite=False)
+        if len(free):
+            potrs: Any = get_lapack_funcs("potrs", (T, right))
+            db[free] = potrs(T, right)[0]
         da = (gradient_a + sigma * (C @ db[free]).T) / pivots
         slope = (np.vdot(gradient_a, da) + np.vdot(gradient_b, db)).real
         decrease = slope + damping_a * norm(da) ** 2 + damping * norm(db) ** 2

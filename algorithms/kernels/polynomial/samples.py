@@ -1,6 +1,7 @@
 """The samples as the polynomial-basis methods see them, and the way back to a model."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,6 +16,9 @@ from .bases.panels import Panels, find_panels
 
 _SMALLEST_WEIGHT = 1e-280
 """Relative to the largest. A basis polynomial can be as large as the weight is small."""
+
+_WIDE = 1e3
+"""The most accuracy that may be lost to weights that are heavy where y is small."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +35,8 @@ class PolynomialSamples:
         scatter: What repeated points add to any function's residual, in quadrature.
         numerator: (N, d). The exponents of its terms, in the order of its basis.
         denominator: (K, d). Likewise.
+        wide: Whether the weights are heavy where y is far below its largest value, as relative
+            weights are. It is then weights · y that is of order one.
     """
 
     x: Array
@@ -46,6 +52,13 @@ class PolynomialSamples:
     scale: Array
     unit: float
     output_shape: tuple[int, ...]
+    wide: bool
+
+    @cached_property
+    def all_terms(self) -> Array | None:
+        """The longer of the two lists of terms if the other is its start, so one basis serves."""
+        shorter, longer = sorted([self.numerator, self.denominator], key=len)
+        return longer if np.array_equal(shorter, longer[: len(shorter)]) else None
 
     @cached_property
     def fibers(self) -> Fibers | None:
@@ -70,10 +83,17 @@ class PolynomialSamples:
         absolute = math.hypot(norm(error), self.scatter)
         return absolute / self.size if absolute < math.inf else math.inf
 
-    def distance(self, values: Array, others: Array) -> float:
-        """Return ‖values − others‖₂ over all distinct points, in the units of the user's y."""
+    def distances(self, values: Array, others: Array) -> tuple[float, float]:
+        """Return ‖values − others‖₂ in the user's units, and weighted like the residual."""
         with np.errstate(all="ignore"):
-            return self.unit * norm(self.counts[:, None] * (values - others))
+            change = values - others
+            plain = norm(change * self.counts[:, None] if self.folded else change)
+            weighted = plain if self._is_unweighted else norm(change * self.weights[:, None])
+        return self.unit * plain, weighted / self.size
+
+    @cached_property
+    def _is_unweighted(self) -> bool:
+        return np.array_equal(self.weights, self.counts)
 
     def weight_for(self, denominator: Array) -> Array:
         """Return the weight `weights` / |q| for values of q, (M,), scaled to at most one."""
@@ -92,7 +112,7 @@ class PolynomialSamples:
         size = norm(b)
         return ArnoldiRatio(P, (a / size * self.unit).reshape(-1, *self.output_shape), Q, b / size)
 
-    def values(self, model: ArnoldiRatio) -> Array:
+    def values(self, model: Callable[[Array], Array]) -> Array:
         """Evaluate a model as the harness will, and return the values in the form of `y`."""
         with np.errstate(all="ignore"):
             return model(self.x).reshape(self.y.shape) / self.unit
@@ -111,7 +131,12 @@ def prepare(x: Array, y: Array, degree: Degree, weights: Array | None = None) ->
         limits = [1] * len(limits)
     center, scale = np.atleast_1d(half.center, half.scale)
     unit = value_scale(whole.y)
-    heaviest = 1.0 if whole.weights is None else whole.weights.max()
+    heaviest, wide = 1.0, False
+    if whole.weights is not None:
+        heaviest = whole.weights.max()
+        largest = float(np.abs(whole.y.T * (whole.weights / heaviest)).max())
+        if wide := _SMALLEST_WEIGHT * unit < largest < unit / _WIDE:
+            unit = largest
     t = (x.reshape(len(x), -1) - center) / scale
     if not half.folded and np.iscomplexobj(t):
         turn = np.where(t.real.any(axis=0), 1, 1j)
@@ -130,4 +155,5 @@ def prepare(x: Array, y: Array, degree: Degree, weights: Array | None = None) ->
         scale=scale,
         unit=unit,
         output_shape=y.shape[1:],
+        wide=wide,
     )

@@ -1,7 +1,7 @@
 """The Arnoldi basis in O(MN), for points on the real axis or in pairs on the imaginary one."""
 
 import numpy as np
-from scipy.linalg import blas, solve_triangular
+from scipy.linalg import blas, lapack
 
 from ratbench.toolkit import Array
 
@@ -25,36 +25,38 @@ def lanczos(t: Array, weight: Array, count: int, folded: bool) -> tuple[Array, A
     with np.errstate(all="ignore"):
         W, R = _three_terms(t, weight, count, folded)
         rows = real_rows(W, folded)
-        gram, identity = rows.T @ rows, np.eye(count)
-    if not np.abs(gram - identity).max() <= _LARGEST_DRIFT:
+        gram = rows.T @ rows
+    if not np.abs(gram - np.eye(count)).max() <= _LARGEST_DRIFT:
         return None
-    return W, R, solve_triangular(np.linalg.cholesky(gram).T, identity, check_finite=False)
+    return W, R, lapack.dtrtri(lapack.dpotrf(gram)[0])[0]
 
 
 def _three_terms(t: Array, weight: Array, count: int, folded: bool) -> tuple[Array, Array]:
     """Take one pass over the points for each column, which also measures the next coefficients."""
     W = np.empty((len(t), count), t.dtype, order="F")
+    W[:, 0] = weight
     R = np.zeros((count, count))
-    chunks = [slice(start, start + _CHUNK) for start in range(0, len(t), _CHUNK)]
+    slices = [slice(start, start + _CHUNK) for start in range(0, len(t), _CHUNK)]
+    chunks = [(t[rows], list(W[rows].T), list(real_rows(W[rows], folded).T)) for rows in slices]
     # Multiplying by t is symmetric on the real axis, and skew on the imaginary one.
     sign = -1.0 if np.iscomplexobj(t) else 1.0
-    alpha = beta = np.float64(0)
+    alpha = beta = zero = np.float64(0)
     for k in range(count):
-        square = moment = np.float64(0)
-        for rows in chunks:
-            if k == 0:
-                W[rows, 0] = weight[rows]
-            else:
-                W[rows, k - 1] *= 1 / beta
-                np.subtract(t[rows], alpha, out=W[rows, k])
-                W[rows, k] *= W[rows, k - 1]
-            new = real_rows(W[rows, k], folded)
+        square = moment = zero
+        for points, columns, reals in chunks:
+            new = reals[k]
+            if k > 0:
+                reals[k - 1] *= 1 / beta
+                np.multiply(points - alpha if alpha else points, columns[k - 1], columns[k])
             if k > 1:
-                blas.daxpy(real_rows(W[rows, k - 2], folded), new, a=-sign * beta)
-            square += new @ new
+                blas.daxpy(reals[k - 2], new, len(new), -sign * beta)
+            square += new.dot(new)
             if sign > 0:
-                moment += new @ (t[rows] * new)
-        R[max(k - 2, 0) : k, k] = [sign * beta, alpha][2 - min(k, 2) :]
+                moment += new.dot(points * new)
+        if k > 0:
+            R[k - 1, k] = alpha
+        if k > 1:
+            R[k - 2, k] = sign * beta
         alpha, beta = moment / square, np.sqrt(square)
         R[k, k] = beta
     W[:, -1] *= 1 / beta

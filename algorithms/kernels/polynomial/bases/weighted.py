@@ -32,6 +32,7 @@ class Basis:
         folded: Whether the samples are folded.
         correction: (N, N), upper triangular. None stands for the identity.
         frames: None stands for the identity.
+        tilt: (M,). The factor by which its weight differs from the one asked for, or None.
     """
 
     recurrence: Recurrence
@@ -39,6 +40,7 @@ class Basis:
     folded: bool
     correction: Array | None = None
     frames: Frames | None = None
+    tilt: Array | None = None
 
     @property
     def reproducible(self) -> bool:
@@ -57,6 +59,10 @@ class Basis:
         """Turn a matrix that acts on coefficients into one that acts on coordinates."""
         return matrix if self.correction is None else matrix @ self.correction
 
+    def tilted(self, values: Array) -> Array:
+        """Turn a polynomial's values, (M,), from the weight asked for to that of this basis."""
+        return values if self.tilt is None else values * self.tilt
+
     def combine(self, coordinates: Array) -> Array:
         """Multiply coordinates, (N, ...), by the basis."""
         values = combine(self.columns, self.coefficients(coordinates))
@@ -69,6 +75,8 @@ class Basis:
 
     def leading(self, count: int) -> "Basis":
         """Return the basis of the first `count` terms."""
+        if count == len(self.recurrence):
+            return self
         return replace(
             self,
             recurrence=self.recurrence.leading(count),
@@ -87,29 +95,36 @@ def combine_both(P: Basis, a: Array, Q: Basis, b: Array) -> tuple[Array, Array]:
 
 
 def weighted_bases(
-    samples: PolynomialSamples, weight: Array, *, plain: bool = False
+    samples: PolynomialSamples, weight: Array, *, plain: bool = False, balanced: bool = False
 ) -> tuple[Basis, Basis]:
     """Return the bases P and Q of the numerator and the denominator, for a positive weight.
 
     If `plain`, they have no frames: their `columns` are on the samples.
 
+    Where the samples are `wide`, q at the light ones is lost in the rounding of Qb, though their
+    errors count as much as any. If `balanced`, Q then has a `tilt` that takes the samples' own
+    weights out of it again, so that q has the same relative accuracy everywhere.
+
     Raises:
         Unsupported: If the points lie on a curve or surface where a polynomial vanishes.
         LinAlgError: If the weight leaves too few points for the degree.
     """
+    tilt = samples.counts / samples.weights if balanced and samples.wide else None
+    plain = plain or tilt is not None
     frames = None if plain or not samples.fibers else fiber_frames(samples.fibers, weight)
 
-    def basis(exponents: Array) -> Basis:
+    def basis(start: Array, exponents: Array) -> Basis:
         if samples.t.shape[1] > 1:
-            return _in_several_variables(samples, weight, exponents, frames)
-        fast = _by_three_terms(samples, weight, exponents, None if plain else samples.panels)
-        return fast or _by_arnoldi(samples, weight, exponents)
+            return _in_several_variables(samples, start, exponents, frames)
+        fast = _by_three_terms(samples, start, exponents, None if plain else samples.panels)
+        return fast or _by_arnoldi(samples, start, exponents)
 
     above, below = samples.numerator, samples.denominator
-    shorter, longer = sorted([above, below], key=len)
-    if not np.array_equal(shorter, longer[: len(shorter)]):
-        return basis(above), basis(below)
-    both = basis(longer)
+    if tilt is not None:
+        return basis(weight, above), replace(basis(weight * tilt, below), tilt=tilt)
+    if samples.all_terms is None:
+        return basis(weight, above), basis(weight, below)
+    both = basis(weight, samples.all_terms)
     return both.leading(len(above)), both.leading(len(below))
 
 

@@ -18,7 +18,7 @@ def value_scale(y: Array) -> float:
 
 def binary_scale(values: Array) -> float:
     """Return the power of two just below the largest magnitude. Dividing by it rounds nothing."""
-    return float(np.ldexp(0.5, np.frexp(value_scale(values))[1]))
+    return math.ldexp(0.5, math.frexp(value_scale(values))[1])
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +50,10 @@ class Distinct:
     @cached_property
     def mean(self) -> Array:
         """The constant that fits best, in the shape of one value."""
-        shares = None if self.weights is None else (self.weights / self.weights.max()) ** 2
-        return np.asarray(np.average(self.y, axis=0, weights=shares))
+        if self.weights is None:
+            return np.asarray(self.y.sum(axis=0) / len(self.y))
+        shares = (self.weights / self.weights.max()) ** 2
+        return np.asarray((self.y.T * shares).sum(axis=-1).T / shares.sum())
 
     @cached_property
     def largest(self) -> float:
@@ -66,11 +68,11 @@ class Distinct:
 def merge_repeats(x: Array, y: Array, weights: Array | None = None) -> Distinct:
     """Sort the samples, drop those of zero weight, and merge those at the same point."""
     x, y, weights = _sorted(x, y, weights)
-    changes = x[1:] != x[:-1]
-    is_first = np.concatenate([[True], changes if x.ndim == 1 else changes.any(axis=1)])
-    if is_first.all():
+    changes = x[1:] != x[:-1] if x.ndim == 1 else (x[1:] != x[:-1]).any(axis=1)
+    if changes.all():
         return Distinct(x, y, weights)
 
+    is_first = np.concatenate([[True], changes])
     first, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
     weights = np.ones(len(x)) if weights is None else weights
     merged = np.hypot.reduceat(weights, first)
@@ -86,8 +88,8 @@ def _sorted(x: Array, y: Array, weights: Array | None) -> tuple[Array, Array, Ar
     """Return the samples of positive weight, in the order of their points."""
     if weights is not None and not weights.all():
         x, y, weights = x[weights > 0], y[weights > 0], weights[weights > 0]
-    order = np.argsort(x, kind="stable") if x.ndim == 1 else np.lexsort(x.T[::-1])
-    return x[order], y[order], None if weights is None else weights[order]
+    order = x.argsort(kind="stable") if x.ndim == 1 else np.lexsort(x.T[::-1])
+    return x.take(order, 0), y.take(order, 0), None if weights is None else weights[order]
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,8 +124,10 @@ def fold_samples(x: Array, y: Array, weights: Array | None, *, merge: bool) -> F
     x, y, ones = whole.x, whole.y, np.ones(len(whole.x))
     weights = ones if whole.weights is None else whole.weights
     center, scale = point_frame(x)
-    half = conjugate_half(x, y.astype(complex), weights) if np.iscomplexobj(x) else None
+    half = None
+    if x.ndim == 1 and x.dtype.kind == "c":
+        half = conjugate_half(x, y.astype(complex, copy=False), whole.weights)
     if half is None:
         return Folded(whole, x, y, weights, ones, False, center, scale)
-    counts = half.weights / weights[half.index]
+    counts = half.weights if whole.weights is None else half.weights / weights[half.index]
     return Folded(whole, half.x, half.y, half.weights, counts, True, center.real, scale)

@@ -1,5 +1,7 @@
 """Conjugate symmetry: samples of a real function, f(conj x) = conj f(x), and their upper half."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -52,10 +54,11 @@ def conjugate_half(x: Array, y: Array, weights: Array | None = None) -> Half | N
     if partner is None:
         return None
     on_axis = partner == np.arange(len(x))
-    index = np.flatnonzero(on_axis | (x.imag > 0))
-    on_axis, x, y = on_axis[index], x[index], y[index]
-    x[on_axis], y[on_axis] = x[on_axis].real, y[on_axis].real
-    factor = np.where(on_axis, 1.0, np.sqrt(2))
+    index = (on_axis | (x.imag > 0)).nonzero()[0]
+    on_axis, x, y = on_axis[index].nonzero()[0], x[index], y.take(index, 0)
+    factor = np.full(len(index), math.sqrt(2))
+    if len(on_axis):
+        x[on_axis], y[on_axis], factor[on_axis] = x[on_axis].real, y[on_axis].real, 1
     return Half(x, y, factor if weights is None else factor * weights[index], index, partner[index])
 
 
@@ -70,22 +73,28 @@ def conjugate_partners(x: Array, y: Array, weights: Array | None = None) -> Arra
     if x.ndim > 1:
         return None
     slack = _POINT_ROUNDING * np.abs(x)
-    upper, lower = np.flatnonzero(x.imag > slack), np.flatnonzero(x.imag < -slack)
+    upper, lower = (x.imag > slack).nonzero()[0], (x.imag < -slack).nonzero()[0]
     if len(upper) != len(lower):
         return None
     values = y.reshape(len(y), -1)
-    upper = upper[_order(x[upper], values[upper])]
-    lower = lower[_order(x[lower].conj(), values[lower].conj())]
-    if (np.abs(x[upper] - x[lower].conj()) > slack[upper]).any():
-        return None
+    # Sorted samples on the imaginary axis, which are the commonest, pair up from the two ends.
+    lower = lower[::-1]
+    above = x[upper]
+    if not (above[1:].imag > above[:-1].imag).all() or (above != x[lower].conj()).any():
+        upper = upper[_order(above, lambda: values[upper])]
+        lower = lower[_order(x[lower].conj(), lambda: values[lower].conj())]
+        if (np.abs(x[upper] - x[lower].conj()) > slack[upper]).any():
+            return None
     partner = np.arange(len(x))
     partner[upper], partner[lower] = lower, upper
-    if weights is not None and not np.allclose(weights, weights[partner], _VALUE_ROUNDING, 0):
+    if weights is not None and (abs(weights - weights[partner]) > _VALUE_ROUNDING * weights).any():
         return None
-    mismatch = values - values[partner].conj()
-    on_axis = np.abs(x.imag) <= slack
-    if len(upper) and len(np.unique(x[on_axis].real)) == 1:
-        mismatch[on_axis] = 0
+    mismatch = values.take(partner, 0)
+    np.subtract(values, np.conjugate(mismatch, out=mismatch), out=mismatch)
+    if 0 < 2 * len(upper) < len(x):
+        on_axis = (np.abs(x.imag) <= slack).nonzero()[0]
+        if (x[on_axis].real == x[on_axis[0]].real).all():
+            mismatch[on_axis] = 0
     return partner if norm(mismatch) <= _VALUE_ROUNDING * norm(values) else None
 
 
@@ -98,19 +107,21 @@ def reflect_upward(x: Array, y: Array) -> tuple[Array, Array]:
     below = (x.imag < 0).reshape(-1, *[1] * (y.ndim - 1))
     slack = _POINT_ROUNDING * np.abs(x)
     x = x.real + 1j * np.where(np.abs(x.imag) > slack, np.abs(x.imag), 0)
-    order = _order(x, x[:, None])
+    order = _order(x, lambda: x[:, None])
     is_first = np.append(True, np.abs(np.diff(x[order])) > slack[order[1:]])
     x[order] = x[order[is_first]][np.cumsum(is_first) - 1]
     return x, np.where(below, y.conj(), y)
 
 
-def _order(x: Array, values: Array) -> Array:
+def _order(x: Array, values_of: Callable[[], Array]) -> Array:
     """Return an order of the samples that rounding does not change; repeats go by their values."""
     position = _SLANT * x.real + x.imag
-    order = np.argsort(position)
-    apart = np.diff(position[order]) > 4 * _POINT_ROUNDING * np.abs(x[order[1:]])
+    order = position.argsort(kind="stable")
+    position = position[order]
+    apart = position[1:] - position[:-1] > 4 * _POINT_ROUNDING * np.abs(x[order[1:]])
     if apart.all():
         return order
+    values = values_of()
     mixed = values[order] @ np.cos(np.arange(values.shape[1]))
     group = np.concatenate([[0], np.cumsum(apart)])
     return order[np.lexsort((x[order].real, _SLANT * mixed.real + mixed.imag, group))]

@@ -141,6 +141,8 @@ def prepare(x: Array, y: Array, degree: Degree, weights: Array | None = None) ->
     if not half.folded and np.iscomplexobj(t):
         turn = np.where(t.real.any(axis=0), 1, 1j)
         t, scale = real_if_possible(t / turn), scale * turn
+    numerator = exponents_of(degree.numerator, limits)
+    square = degree.numerator == degree.denominator
     return PolynomialSamples(
         x=x,
         t=np.asfortranarray(t),
@@ -149,8 +151,8 @@ def prepare(x: Array, y: Array, degree: Degree, weights: Array | None = None) ->
         counts=half.counts,
         folded=half.folded,
         scatter=whole.scatter / unit / heaviest,
-        numerator=exponents_of(degree.numerator, limits),
-        denominator=exponents_of(degree.denominator, limits),
+        numerator=numerator,
+        denominator=numerator if square else exponents_of(degree.denominator, limits),
         center=center,
         scale=scale,
         unit=unit,

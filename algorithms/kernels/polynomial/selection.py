@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 
 from ratbench import Fit, Step
-from ratbench.toolkit import Array
 
 from .iterates import EPSILON, RESIDUAL_ROUNDING, RatioIterate
 from .samples import PolynomialSamples

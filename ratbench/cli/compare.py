@@ -21,7 +21,12 @@ _MOST_LISTED = 40
 @click.option(
     "--slowdown", default=1.5, help="Ignore times that change by a smaller factor (inf: all)."
 )
-@click.option("--noise", default=0.05, help="Ignore times that change by fewer seconds.")
+@click.option(
+    "--noise",
+    type=float,
+    help="Ignore times that change by fewer seconds. "
+    "By default 0.05, or 0.005 for repeated timings.",
+)
 @click.option("--all", "everything", is_flag=True, help=f"List more than {_MOST_LISTED} of a kind.")
 @click.option("-f", "--format", type=click.Choice(["text", "csv"]), default="text")
 def command(old: Path, new: Path, everything: bool, format: str, **options: Any) -> None:

@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 
 import click
 
+from ..core.labels import split_list
+
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 results_argument = click.argument(
@@ -15,7 +17,8 @@ metric_option = click.option(
     "-m",
     "--metric",
     metavar="NAME",
-    help="A variable of the results, such as test_residual, max_error, condition or seconds. "
+    help="A variable of the results, such as test_residual, max_error, minimax_ratio, "
+    "max_gain or seconds. "
     "By default the residual, with a problem's weights.",
 )
 starts_option = click.option(
@@ -25,7 +28,63 @@ starts_option = click.option(
     show_default=True,
     help="How to summarise random starts; share counts those within 1 % of the best.",
 )
-stable_option = click.option("--stable", is_flag=True, help="Leave out fits with unstable poles.")
+
+
+def _read_names(_context: object, _option: object, texts: tuple[str, ...]) -> dict[str, str]:
+    """Split each LABEL=NAME at the first equals sign after the label's options."""
+    names = {}
+    for text in texts:
+        cuts = (i for i, letter in enumerate(text) if letter == "=")
+        cut = next((i for i in cuts if len(split_list(f"{text[:i]},end")) > 1), None)
+        if cut is None:
+            raise click.BadParameter(f'write LABEL=NAME, as in ssk=S-SK, not "{text}"')
+        names[text[:cut].strip()] = text[cut + 1 :].strip()
+    return names
+
+
+def _stacked(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+soundness_options = _stacked(
+    click.option("--stable", is_flag=True, help="Leave out fits that are not known to be stable."),
+    click.option("--passive", is_flag=True, help="Likewise, and those not known to be passive."),
+)
+view_options = _stacked(
+    metric_option,
+    click.option(
+        "--by",
+        default="degree",
+        metavar="AXIS",
+        help="degree (the default), problem, or an option such as noise.",
+    ),
+    click.option(
+        "--over",
+        multiple=True,
+        metavar="OPTION",
+        help="Take the median over an option, such as seed. Repeat it, or use commas.",
+    ),
+    click.option(
+        "--tolerance",
+        type=float,
+        help="Show the least degree whose error reaches this; with -m, that fit's metric.",
+    ),
+    starts_option,
+    soundness_options,
+    click.option(
+        "--name",
+        "names",
+        multiple=True,
+        metavar="LABEL=NAME",
+        callback=_read_names,
+        help="Show an algorithm or a problem under another name. Repeat it.",
+    ),
+)
 
 
 def filter_options(command: Command) -> Command:

@@ -1,14 +1,17 @@
 """`ratbench plot`."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 import click
 
-from .filters import filter_options, metric_option, results_argument, stable_option, starts_option
+from .filters import filter_options, results_argument, view_options
 
 
 def _read_output(_context: object, _option: object, text: str | None) -> list[int] | None:
+    if entry := re.fullmatch(r"[SYZGH](?:(\d)(\d)|(\d+),(\d+))", text or "", re.IGNORECASE):
+        return [int(port) for port in entry.groups() if port]
     return None if text is None else [click.INT(part) for part in text.split(",")]
 
 
@@ -16,15 +19,16 @@ def _read_output(_context: object, _option: object, text: str | None) -> list[in
 @results_argument
 @click.option("-k", "--kind", default="residual", metavar="KIND", help="See above.")
 @filter_options
-@metric_option
-@starts_option
+@view_options
 @click.option("--start", type=int, help="Show this start alone; 0 is the default start.")
-@stable_option
+@click.option("--highlight", metavar="ALGORITHM", help="Draw this one heavier, and on top.")
+@click.option("--curves", type=int, metavar="N", help="Draw only the N leading algorithms.")
 @click.option(
-    "--output", metavar="I,J", callback=_read_output, help="Which output to show: 2,1 is S21."
+    "--output", metavar="I,J", callback=_read_output, help="Which output to show: 2,1 or S21."
 )
 @click.option("--columns", type=int, help="The panels in a row.")
 @click.option("--width", default=6.5, show_default=True, help="In inches.")
+@click.option("--height", type=float, help="At most this many inches. By default a page.")
 @click.option(
     "-o",
     "--out",
@@ -36,8 +40,8 @@ def command(results: Path, kind: str, out: Path | None, **options: Any) -> None:
 
     \b
     KIND is one of:
-      residual     a metric against the degree, a panel for each problem (the default)
-      time         the same against the time of a fit
+      residual     a metric against the degree, or what --by names (the default)
+      time         the same against the time of a fit, with each algorithm's frontier
       profile      performance profiles across problems and degrees
       starts       the spread over random starts, a panel for each degree
       history      residual, step and condition number at each iteration

@@ -5,13 +5,13 @@ from typing import Any
 
 import click
 
-from .filters import filter_options, results_argument, stable_option
+from .filters import filter_options, results_argument, soundness_options
 
 
 @click.command()
 @results_argument
 @filter_options
-@stable_option
+@soundness_options
 @click.option("-o", "--out", type=click.Path(path_type=Path), help="By default OUT/report.html.")
 def command(results: Path, out: Path | None, **filters: Any) -> None:
     """Write the results in OUT as one HTML page that works offline, and print its path."""

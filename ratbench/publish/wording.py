@@ -21,5 +21,6 @@ def counted(count: float, noun: str) -> str:
 
 
 def sentence(text: str) -> str:
-    """Give one of our own phrases its capital and its full stop."""
-    return f"{text[:1].upper()}{text[1:].removesuffix('.')}."
+    """Give one of our own phrases its capital and its full stop, unless it ends in a command."""
+    stop = "" if "run: ratbench " in text else "."
+    return f"{text[:1].upper()}{text[1:].removesuffix(stop)}{stop}"

@@ -42,6 +42,20 @@ def dataset():
     return lambda *runs: to_dataset(Contents({run.key: run for run in runs}))
 
 
+@pytest.fixture(scope="session")
+def seeded(row):
+    """A grid of noise and seeds, labelled as a sweep does: seed 0 is a default, and left out.
+
+    At seed s, `ssk` has the residual noise·(1 + s), and `aaa` has three times that.
+    """
+    return [
+        row(name, 4, factor * noise * (1 + seed), problem=f"log[noise={noise}{option}]")
+        for noise in (1e-2, 1e-10, 1e-4)
+        for seed, option in enumerate(["", *(f",seed={seed}" for seed in range(1, 5))])
+        for name, factor in (("ssk", 1), ("aaa", 3))
+    ]
+
+
 @pytest.fixture
 def stored(tmp_path):
     """Write runs to a new results folder, and return it."""

@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from ...core.text import printable
 from ..wording import counted, listing
 from .cells import CELL
 from .metrics import choose_metric
-from .selection import FAILURES, RUN, Names, Source, filtered, select
+from .selection import FAILURES, RUN, Names, Results, Source, filtered, select
 
 CHANGES = {
     "newly failed": True,
@@ -27,7 +28,10 @@ CHANGES = {
 }
 """Each kind of change, and whether it is a regression."""
 
-_COLUMNS = [*RUN, "change", "regression", "old", "new", "message"]
+_SINGLE_NOISE, _REPEATED_NOISE = 0.05, 0.005
+"""The seconds by which a time must change, if it was taken once and if it was repeated."""
+
+_COLUMNS = [*RUN, "change", "regression", "old", "new", "message", "old_spread", "new_spread"]
 
 
 @dataclass(frozen=True)
@@ -35,12 +39,12 @@ class _Thresholds:
     accuracy: float
     rounding: float
     slowdown: float
-    noise: float
+    noise: float | None
 
     def __post_init__(self) -> None:
         for field in fields(self):
             least, value = int(field.name in ("accuracy", "slowdown")), getattr(self, field.name)
-            if not value >= least:
+            if value is not None and not value >= least:
                 kind = "is a factor, and " * least
                 raise InputError(f"{field.name} {kind}must be at least {least}, not {value}")
 
@@ -56,13 +60,14 @@ def compare(
     accuracy: float = 1.1,
     rounding: float = 1e-12,
     slowdown: float = 1.5,
-    noise: float = 0.05,
+    noise: float | None = None,
 ) -> pd.DataFrame:
     """Return one row for each change, the regressions first. `attrs["compared"]` counts the runs.
 
     The columns are those that identify a run, `change`, `regression`, the `old` and the `new`
-    value, and a `message`. Fits too short to time one by one are also compared in total for each
-    problem and algorithm, under the degree "all".
+    value, a `message`, and the `old_spread` and `new_spread` of repeated timings. Fits too short
+    to time one by one are also compared in total for each problem and algorithm, under the degree
+    "all".
 
     Args:
         old: A results folder, or what `run` or `load` returned.
@@ -74,10 +79,20 @@ def compare(
         accuracy: A residual has changed if it did so by more than this factor,
         rounding: and by more than this amount.
         slowdown: A time has changed if wall and CPU time both did so by more than this factor,
-        noise: and by more than these seconds. Times from different processors are not compared.
+        noise: and by more than these seconds, and beyond the spread of both sides. By default
+            0.05, or 0.005 where both sides repeated their timings. Times from different
+            processors are not compared.
+
+    Examples:
+        >>> import ratbench
+        >>> runs = ratbench.run("exp", "ssk", "2,4", workers=1)
+        >>> changes = ratbench.compare(runs, runs)
+        >>> len(changes), changes.attrs["compared"]
+        (0, 2)
     """
     limits = _Thresholds(accuracy, rounding, slowdown, noise)
-    pairs = _paired(old, new, problems, algorithms, degrees)
+    before, after = select(old), select(new)
+    pairs = _paired(before, after, problems, algorithms, degrees)
     if choose_metric(metric, pairs).kind != "relative":
         raise InputError(f"accuracy is compared by a relative residual, and {metric} is none")
     both = pairs[(pairs["status_old"] == "ok") & (pairs["status_new"] == "ok")]
@@ -98,10 +113,10 @@ def compare(
 
 
 def _paired(
-    old: Source, new: Source, problems: Names, algorithms: Names, degrees: DegreesLike | None
+    old: Results, new: Results, problems: Names, algorithms: Names, degrees: DegreesLike | None
 ) -> pd.DataFrame:
     """Join the runs. What the filters name need be in one of the two only."""
-    before, after = (_as_texts(select(each).runs) for each in (old, new))
+    before, after = (_as_texts(each.runs) for each in (old, new))
     pairs = before.merge(after, how="outer", on=RUN, suffixes=("_old", "_new"))
     return _as_texts(filtered(pairs, problems, algorithms, degrees))
 
@@ -120,6 +135,8 @@ def _changes(pairs: pd.DataFrame, column: str, masks: "dict[str, pd.Series[bool]
         old=pairs[f"{column}_old"],
         new=pairs[f"{column}_new"],
         message="",
+        old_spread=np.nan,
+        new_spread=np.nan,
     )
     return changes[changes["change"] != ""]
 
@@ -149,30 +166,46 @@ def _accuracy_changes(pairs: pd.DataFrame, metric: str, limits: _Thresholds) -> 
 
 
 def _time_changes(pairs: pd.DataFrame, limits: _Thresholds) -> pd.DataFrame:
+    repeated = (pairs["repeats_old"] > 1) & (pairs["repeats_new"] > 1)
+    usual = np.where(repeated, _REPEATED_NOISE, _SINGLE_NOISE)
+    noise = usual if limits.noise is None else limits.noise
+    spreads = pairs[["seconds_spread_old", "seconds_spread_new"]].fillna(0.0)
+    factor = (1 + spreads).prod(axis=1).clip(lower=limits.slowdown)
+
     def longer(one: str, other: str) -> "pd.Series[bool]":
         wall, cpu = (
-            _exceeds(
-                pairs[f"{clock}_{one}"], pairs[f"{clock}_{other}"], limits.slowdown, limits.noise
-            )
+            _exceeds(pairs[f"{clock}_{one}"], pairs[f"{clock}_{other}"], factor, noise)
             for clock in ("seconds", "cpu_seconds")
         )
         return wall & cpu
 
-    return _changes(
-        pairs, "seconds", {"slower": longer("new", "old"), "faster": longer("old", "new")}
-    )
+    masks = {"slower": longer("new", "old"), "faster": longer("old", "new")}
+    changes = _changes(pairs, "seconds", masks)
+    known = {
+        f"{side}_spread": pairs[f"seconds_spread_{side}"].where(pairs[f"repeats_{side}"] > 1)
+        for side in ("old", "new")
+    }
+    return changes.assign(**{name: spread[changes.index] for name, spread in known.items()})
 
 
 def _exceeds(
-    one: "pd.Series[float]", other: "pd.Series[float]", factor: float, amount: float
+    one: "pd.Series[float]", other: "pd.Series[float]", factor: Any, amount: Any
 ) -> "pd.Series[bool]":
-    return (one > factor * other) & (one > other + amount)
+    exceeds: pd.Series[bool] = (one > factor * other) & (one > other + amount)
+    return exceeds
 
 
 def _totals(pairs: pd.DataFrame) -> pd.DataFrame:
-    clocks = [f"{clock}_{side}" for clock in ("seconds", "cpu_seconds") for side in ("old", "new")]
-    totals = pairs.groupby(["problem", "algorithm"])[clocks].sum().reset_index()
-    return totals.assign(degree="all", start=0)
+    """Add up the times of each problem and algorithm, and their spreads in seconds."""
+    keys = [pairs["problem"], pairs["algorithm"]]
+    totals = {}
+    for side in ("old", "new"):
+        seconds, spread = f"seconds_{side}", f"seconds_spread_{side}"
+        for clock in (seconds, f"cpu_{seconds}"):
+            totals[clock] = pairs[clock].groupby(keys).sum()
+        totals[spread] = (pairs[spread] * pairs[seconds]).groupby(keys).sum() / totals[seconds]
+        totals[f"repeats_{side}"] = pairs[f"repeats_{side}"].groupby(keys).min()
+    return pd.DataFrame(totals).reset_index().assign(degree="all", start=0)
 
 
 def _on_like_machines(pairs: pd.DataFrame) -> pd.DataFrame:

@@ -3,15 +3,30 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from ...core.errors import unknown_name
+from ...models.gain import PASSIVE_GAIN
 
 ROUNDING_LEVEL = 1e-13
 """Relative residuals below this differ by rounding alone, and count as equal."""
 
 NEAR = 1.01
 """A result within this factor of the best counts as reaching it."""
+
+_Kind = Literal[
+    "relative",
+    "absolute",
+    "optimum",
+    "gain",
+    "magnitude",
+    "time",
+    "bytes",
+    "count",
+    "flag",
+    "share",
+]
 
 
 @dataclass(frozen=True)
@@ -27,7 +42,7 @@ class Metric:
 
     name: str
     title: str
-    kind: Literal["relative", "absolute", "magnitude", "time", "bytes", "count", "flag", "share"]
+    kind: _Kind
     symbol: str = ""
 
     @property
@@ -40,11 +55,28 @@ class Metric:
         """Whether ratios of its values matter, rather than differences."""
         return self.kind not in ("count", "flag", "share")
 
-    def floor(self, runs: pd.DataFrame) -> "pd.Series[float]":
-        """Return, for each run, the value below which differences are rounding."""
+    @property
+    def levelling(self) -> str:
+        """Which values count as equal, in a sentence."""
+        if self.kind == "gain":
+            return "All passive fits count as equal."
+        if self.kind == "optimum":
+            return f"A fit whose relative residual is below {ROUNDING_LEVEL:g} counts as optimal."
+        return f"Relative residuals below {ROUNDING_LEVEL:g} count as equal."
+
+    def score(self, values: "pd.Series[float]", runs: pd.DataFrame) -> "pd.Series[float]":
+        """Return the runs' values without meaningless differences, signed so that less is best."""
+        if self.kind == "optimum":
+            exact = values.notna() & (runs["weighted_residual"] <= ROUNDING_LEVEL)
+            return values.clip(lower=1.0).mask(exact, 1.0)
         if self.kind == "absolute":
-            return (ROUNDING_LEVEL * runs[self.name] / runs["residual"]).fillna(0.0)
-        return pd.Series(ROUNDING_LEVEL if self.kind == "relative" else 0.0, runs.index)
+            level = (ROUNDING_LEVEL * values / runs["residual"]).where(
+                runs["residual"] <= ROUNDING_LEVEL
+            )
+            cases = level.groupby([runs["problem"], runs["degree"]], observed=True)
+            return values.clip(lower=cases.transform("max").fillna(0.0))
+        floor = {"relative": ROUNDING_LEVEL, "gain": PASSIVE_GAIN}.get(self.kind, 0.0)
+        return self.sign * values.clip(lower=floor)
 
     def format(self, value: float, digits: int = 4) -> str:
         """Write a value. Times and memory are too noisy for more than three digits."""
@@ -53,7 +85,11 @@ class Metric:
         if self.kind == "bytes":
             return f"{value / 1e6:.1f}"
         if self.kind == "time":
-            return plain_number(value)
+            return plain_number(value, min(digits, 3))
+        if self.kind == "optimum" and value < 10 ** (digits - 1):
+            return f"{value:#.{digits}g}"
+        if self.kind == "gain" and value < 10:
+            return f"{value:.6f}"
         return f"{value:.{digits - 1}e}" if self.logarithmic else f"{value:.12g}"
 
 
@@ -65,12 +101,15 @@ METRICS = {
         Metric("test_residual", "test residual", "relative"),
         Metric("seconds", "time in seconds", "time"),
         Metric("max_error", "maximum error", "absolute", r"\|y - r\|_\infty"),
+        Metric("minimax_ratio", "maximum error over its proven bound", "optimum"),
+        Metric("max_gain", "largest gain", "gain"),
         Metric("condition", "condition number", "magnitude"),
         Metric("unstable_poles", "unstable poles", "count"),
         Metric("spurious_poles", "spurious poles", "count"),
         Metric("domain_poles", "poles in the domain", "count"),
         Metric("iterations", "iterations", "count"),
         Metric("absolute_residual", "absolute residual", "absolute", r"\|y - r\|_2"),
+        Metric("weighted_max_error", "weighted maximum error", "absolute", r"\|w(y - r)\|_\infty"),
         Metric("peak_memory", "peak memory in MB", "bytes"),
         Metric("cpu_seconds", "CPU time in seconds", "time"),
         Metric("parameters", "real parameters", "count"),
@@ -79,6 +118,9 @@ METRICS = {
     )
 }
 """The most telling first: a report with no room for all of them drops the last."""
+
+DEGREE = Metric("degree", "degree", "count")
+"""What a table with a tolerance shows by default."""
 
 
 def choose_metric(name: str | None, runs: pd.DataFrame) -> Metric:
@@ -91,8 +133,18 @@ def choose_metric(name: str | None, runs: pd.DataFrame) -> Metric:
     return METRICS[name]
 
 
-def plain_number(value: float) -> str:
-    """Write three digits, with an exponent only where there would be a run of zeros."""
+def deciding_error(runs: pd.DataFrame) -> "pd.Series[float]":
+    """Return the error that a tolerance tests: the test residual, where a problem has one."""
+    tested = runs["test_residual"].notna().groupby(runs["problem"], observed=True).transform("any")
+    return runs["test_residual"].fillna(np.inf).where(tested, runs["weighted_residual"])
+
+
+def plain_number(value: float, digits: int = 3) -> str:
+    """Write a few digits, with an exponent only where there would be a run of zeros.
+
+    >>> plain_number(0.012345), plain_number(0.012345, 2), plain_number(1234.5)
+    ('0.0123', '0.012', '1234')
+    """
     if value and not 1e-4 <= value < 99_999.5:
-        return f"{value:.2e}"
-    return f"{value:.0f}" if value >= 99.95 else f"{value:#.3g}"
+        return f"{value:.{digits - 1}e}"
+    return f"{value:.0f}" if value >= 10 ** (digits - 1) - 0.05 else f"{value:#.{digits}g}"

@@ -1,43 +1,78 @@
-"""Algorithms ranked across cases. A case is one problem at one degree."""
+"""Algorithms ranked across cases. A case is one problem at one degree, or at a tolerance."""
+
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
-from .cells import CASE, summarise
-from .metrics import NEAR, Metric
+from .bootstrap import mean_interval, resampling
+from .cells import NOT_REACHED, ROW, pool, timing_spread
+from .metrics import DEGREE, NEAR, Metric
 from .selection import FAILURES
+from .view import View
+
+CONTEST = [*ROW, "draw"]
+"""What identifies a case."""
+
+FAILURE_FACTOR = 2
+"""A failure costs this many times the worst of its case, where the metric has no natural worst."""
 
 
-def contests(runs: pd.DataFrame, metric: Metric, statistic: str) -> pd.DataFrame:
-    """Return the cells that were attempted, each with its `ratio` to the best of its case.
+def rankable(metric: Metric) -> bool:
+    """Whether the ratio of two of its values says how much better one is."""
+    return metric.logarithmic or metric.name in (DEGREE.name, "parameters")
 
-    A failure has the ratio NaN. Cases in which no algorithm gave a value count only as failures.
+
+def contests(view: View) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield the cells that were attempted, each with its `ratio` to the best of its case.
+
+    They come in one part, or in one for each problem or option that the view runs by, each with
+    its name. A failure has the ratio NaN, and so has a tolerance that is not reached. Cases in
+    which no algorithm gave a value count only as failures. Times from another machine take no part.
     """
-    if not metric.logarithmic or statistic == "share":
-        what = "a share of starts" if statistic == "share" else metric.name
+    metric = view.shown
+    if not rankable(metric):
+        what = "a share of starts" if view.starts == "share" else metric.name
         raise InputError(f"{what} has no ratio to the best; rank by a residual, an error or a time")
-    cells = summarise(runs, metric, statistic)
+    cells = view.members
+    if (cells["variant"] != "").any():
+        cells = pool(cells, [*CONTEST, "algorithm"], metric)
     cells = cells.assign(
-        failed=cells["status"].isin(FAILURES), score=cells["score"].clip(1e-300, 1e300)
+        failed=cells["status"].isin([*FAILURES, NOT_REACHED]),
+        score=cells["score"].clip(1e-300, 1e300),
     )
+    if metric.kind == "time" and cells["foreign"].any():
+        timed_here = cells.loc[~cells["foreign"] & cells["seconds"].notna(), "algorithm"]
+        cells = cells[~cells["foreign"] & cells["algorithm"].isin(timed_here)]
     cells = cells[cells["failed"] | cells["value"].notna()]
-    best = cells.groupby(CASE, observed=True)["score"].transform("min")
-    return cells.assign(ratio=cells["score"] / best)
+    best = cells.groupby(CONTEST, observed=True)["score"].transform("min")
+    ratio = cells["score"] / best
+    if metric.kind == "time":
+        ratio = ratio.mask(ratio <= 1 + timing_spread(cells, CONTEST), 1.0)
+    cells = cells.assign(won=ratio <= NEAR, ratio=ratio, unit=best)
+    if metric.kind == "optimum":
+        cells = cells.assign(ratio=cells["score"], unit=1.0)[best.notna()]
+    if cells.empty or view.by == "degree" or (view.by == "problem" and view.tolerance):
+        yield "", cells
+        return
+    for label, own in cells.groupby(view.down, observed=True):
+        yield str(label), own
 
 
-def rank(runs: pd.DataFrame, metric: Metric, statistic: str) -> pd.DataFrame:
-    """Return one row an algorithm, the best first.
+def rank(cells: pd.DataFrame, metric: Metric) -> pd.DataFrame:
+    """Return one row an algorithm, the best first, from a part of `contests`.
 
     The plain columns cover the cases that all the algorithms attempted. Algorithms that suit
     different problems may share few, so the columns `suited_*` cover, for each algorithm, every
-    case in which it had a rival.
+    case in which it had a rival. Where problems have several draws, each set of columns also has
+    the interval of `ratio`, and the best and worst place that the intervals allow.
     """
-    cells = _charge_failures(contests(runs, metric, statistic), metric)
-    algorithms = cells["algorithm"].unique().sort_values().astype(str)
-    entrants = cells.groupby(CASE, observed=True)["algorithm"].transform("size")
-    shared = _totals(cells[entrants == len(algorithms)], list(algorithms))
-    suited = _totals(cells[entrants >= min(2, len(algorithms))], list(algorithms))
+    cells = charged(cells, metric)
+    algorithms = list(cells["algorithm"].unique().sort_values().astype(str))
+    entrants = cells.groupby(CONTEST, observed=True)["algorithm"].transform("size")
+    shared = _totals(cells[entrants == len(algorithms)], algorithms)
+    suited = _totals(cells[entrants >= min(2, len(algorithms))], algorithms)
     ranking = shared.join(suited.add_prefix("suited_"))
     prefix = "" if mostly_shared(ranking) else "suited_"
     return ranking.sort_values([f"{prefix}ratio", f"{prefix}failures", f"{prefix}time_ratio"])
@@ -48,18 +83,27 @@ def mostly_shared(ranking: pd.DataFrame) -> bool:
     return bool(2 * ranking["cases"].max() >= ranking["suited_cases"].max())
 
 
-def _charge_failures(cells: pd.DataFrame, metric: Metric) -> pd.DataFrame:
-    """Give a failure the worst score of its case, or that of r = 0, so that failing never pays."""
-    cases = cells.groupby(CASE, observed=True)
-    worst = cases["score"].transform("max").clip(lower=float(metric.kind == "relative"))
-    charged = cells["ratio"].fillna(worst / cases["score"].transform("min"))
-    seconds = cells["seconds"].where(~cells["failed"]).clip(lower=1e-9)
-    fastest = seconds.groupby([cells[key] for key in CASE], observed=True).transform("min")
+def first_places(ranking: pd.DataFrame) -> list[str]:
+    """Return the algorithms that no other beats beyond the intervals, if there are intervals."""
+    column = "place_best" if mostly_shared(ranking) else "suited_place_best"
+    return list(ranking.index[ranking[column] == 1]) if column in ranking else []
+
+
+def charged(cells: pd.DataFrame, metric: Metric) -> pd.DataFrame:
+    """Add `log_ratio` and `log_time`. A failure scores worst in its case, so failing never pays."""
+    worst = cells.groupby(CONTEST, observed=True)["score"].transform("max")
+    worst = worst.clip(lower=1.0) if metric.kind == "relative" else FAILURE_FACTOR * worst
+    seconds = cells["seconds"].where(~cells["failed"] & ~cells["foreign"]).clip(lower=1e-9)
+    timed = cells.assign(score=seconds)
+    cases = timed.groupby(CONTEST, observed=True)["score"]
+    slower = seconds / cases.transform("min")
+    slower = slower.mask(slower <= 1 + timing_spread(timed, CONTEST), 1.0)
+    if cells["foreign"].any():
+        slower = slower.where(cases.transform("count") > 1)
     return cells.assign(
-        won=cells["ratio"] <= NEAR,
-        log_ratio=np.log(charged),
+        log_ratio=np.log(cells["ratio"].fillna(worst / cells["unit"])),
         seconds=seconds,
-        log_time=np.log(seconds / fastest),
+        log_time=np.log(slower),
     )
 
 
@@ -76,4 +120,23 @@ def _totals(cells: pd.DataFrame, algorithms: list[str]) -> pd.DataFrame:
         }
     ).reindex(pd.Index(algorithms, name="algorithm"))
     counts = ["cases", "wins", "failures"]
-    return totals.fillna(dict.fromkeys(counts, 0)).astype(dict.fromkeys(counts, int))
+    totals = totals.fillna(dict.fromkeys(counts, 0)).astype(dict.fromkeys(counts, int))
+    return totals.join(_intervals(cells.dropna(subset="log_ratio")))
+
+
+def _intervals(cells: pd.DataFrame) -> pd.DataFrame:
+    """Return each ratio's interval. Two algorithms whose intervals overlap tie."""
+    if (resamples := resampling(cells)) is None:
+        return pd.DataFrame()
+    units, counts = resamples
+    logs = cells["log_ratio"].to_numpy()
+    places = cells.groupby(cells["algorithm"].astype(str)).indices
+    low, high = np.exp([mean_interval(logs[own], units[own], counts) for own in places.values()]).T
+    ahead = high[:, None] * (1 + 1e-9) < low
+    found = {
+        "ratio_low": low,
+        "ratio_high": high,
+        "place_best": 1 + ahead.sum(axis=0),
+        "place_worst": len(low) - ahead.sum(axis=1),
+    }
+    return pd.DataFrame(found, list(places))

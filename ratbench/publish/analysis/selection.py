@@ -1,12 +1,12 @@
 """Stored results as one flat table of runs, and the filters that all output shares."""
 
 import contextlib
+import functools
 import json
 import os
 import re
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePath
 from typing import Any, Self, TypeAlias
 
@@ -15,18 +15,27 @@ import pandas as pd
 import xarray as xr
 
 from ...core.degree import DegreesLike, natural_order, parse_degrees
-from ...core.errors import InputError, RatbenchWarning, unknown_name
+from ...core.errors import InputError, unknown_name
 from ...core.labels import format_label, parse_label, split_list
-from ...core.text import printable
-from ...store.reading import load
+from ...store.reading import load, reusable_runs
 from ...store.run import RunKey
 from ..wording import listing
+from .bounds import with_minimax_ratio
+from .grouping import options_of, without
+from .machines import with_machines
+from .marks import leave_out, marked
 
 Source: TypeAlias = str | os.PathLike[str] | xr.Dataset
 Names: TypeAlias = str | Iterable[str] | None
 
 RUN = list(RunKey._fields)
 FAILURES = ("failed", "timeout", "crashed")
+
+_NEWER_VARIABLES = (
+    *("repeats", "seconds_spread", "lower_bound"),
+    *("max_gain", "weighted_max_error", "degree_checked"),
+)
+"""A file of the first release lacks these, if xarray opened it and not `load`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +45,33 @@ class Results:
     Attributes:
         dataset: All the runs, selected or not.
         runs: The selected runs, sorted, and indexed by their position in `dataset`. `problem`,
-            `algorithm` and `degree` are categoricals in the order of display.
+            `algorithm` and `degree` are categoricals in the order of display. Beside the
+            stored variables there are `minimax_ratio`, the `MARKS`, `machine` and `foreign`.
         problems: What the dataset records of each problem, by label.
+        sweeps: What it records of each sweep.
+        origin: The folder as the user named it, for a command to suggest.
+        names: What to call some problems and algorithms in a table or figure, by label.
+        held: Returns the runs that lack no model in the folder. Those of a published study do.
     """
 
     dataset: xr.Dataset
     runs: pd.DataFrame
     problems: dict[str, dict[str, Any]]
+    sweeps: Sequence[dict[str, Any]] = ()
+    origin: str = "OUT"
+    names: Mapping[str, str] = field(default_factory=dict)
+    held: Callable[[], Collection[tuple[Any, ...]]] = frozenset
+
+    def name(self, label: str) -> str:
+        """Return what to show for a label. A name given for `ssk` also serves `ssk[...]`."""
+        base = options_of(label)[0]
+        if label not in self.names and base in self.names:
+            return self.names[base] + label.removeprefix(base)
+        return self.names.get(label, label)
+
+    def resolve(self, kind: str, name: str) -> list[str]:
+        """Return the selected problems or algorithms that a user's name stands for."""
+        return _named(kind, name, self.labels(kind))
 
     @property
     def folder(self) -> Path:
@@ -75,35 +104,51 @@ def select(
     degrees: DegreesLike | None = None,
     *,
     stable: bool = False,
+    passive: bool = False,
     histories: bool = False,
+    free: Collection[str] = (),
+    names: Mapping[str, str] | None = None,
 ) -> Results:
     """Open a folder or a dataset, and keep the runs that pass the filters.
 
-    Problems and algorithms come in the order in which they were asked for. With `stable`, a fit
-    with unstable poles gets the status "unstable", so that nothing counts it as a result.
+    Problems and algorithms come in the order in which they were asked for. A name also stands for
+    the labels that add any of the options `free` to it. With `stable` or `passive`, a fit that is
+    not known to be so gets a status that says why, so that nothing counts it as a result.
     """
     dataset = source if isinstance(source, xr.Dataset) else load(source, histories=histories)
     runs = _flatten(dataset)
     if runs.empty:
         raise InputError("these results hold no runs; make some with ratbench run")
-    runs = filtered(runs, problems, algorithms, degrees)
-    if stable:
-        unstable = (runs["status"] == "ok") & (runs["unstable_poles"] > 0)
-        runs = runs.assign(
-            status=runs["status"].mask(unstable, "unstable"),
-            message=runs["message"].mask(unstable, "unstable poles"),
-        )
-    return Results(dataset, runs, json.loads(dataset.attrs.get("problems", "{}")))
+    facts = json.loads(dataset.attrs.get("problems", "{}"))
+    sweeps = json.loads(dataset.attrs.get("sweeps", "[]"))
+    shown = _display_names(names or {}, runs, free)
+    runs = filtered(with_minimax_ratio(runs), problems, algorithms, degrees, free)
+    runs = with_machines(marked(runs, facts), sweeps)
+    if stable or passive:
+        runs = leave_out(runs, facts, passive=passive)
+    origin = dataset.encoding.get("folder", "OUT") if isinstance(source, xr.Dataset) else source
+    results = Results(dataset, runs, facts, sweeps, os.fspath(origin), shown)
+    return replace(results, held=functools.cache(lambda: set(reusable_runs(results.folder))))
+
+
+def as_list(names: Names) -> list[str]:
+    """Return the names in a text with commas, or in several such."""
+    items = [names] if isinstance(names, str) else names or []
+    return [name for item in items for name in split_list(str(item))]
 
 
 def filtered(
-    runs: pd.DataFrame, problems: Names, algorithms: Names, degrees: DegreesLike | None
+    runs: pd.DataFrame,
+    problems: Names,
+    algorithms: Names,
+    degrees: DegreesLike | None,
+    free: Collection[str] = (),
 ) -> pd.DataFrame:
     """Return the rows that pass the filters, as `Results.runs` describes them."""
     stored = sorted(runs["degree"].unique(), key=natural_order)
     orders = {
-        "problem": _matching("problem", problems, list(runs["problem"].unique())),
-        "algorithm": _matching("algorithm", algorithms, list(runs["algorithm"].unique())),
+        "problem": _matching("problem", problems, list(runs["problem"].unique()), free),
+        "algorithm": _matching("algorithm", algorithms, list(runs["algorithm"].unique()), free),
         "degree": stored if degrees is None else _matching_degrees(degrees, stored),
     }
     for column, order in orders.items():
@@ -113,20 +158,21 @@ def filtered(
     return runs.sort_values(RUN)
 
 
-def mixed_machines(runs: pd.DataFrame) -> str:
-    """Return a warning if the timings come from more than one machine, and else nothing."""
-    timed = runs.loc[runs["status"] == "ok", ["host", "cpu"]].drop_duplicates()
-    if len(timed) < 2:
-        return ""
-    machines = sorted(f"{host} ({cpu})" for host, cpu in timed.itertuples(index=False))
-    names = printable(listing(machines))
-    return f"these timings mix {len(machines)} machines and may not be comparable: {names}"
-
-
-def warn_of_mixed_machines(runs: pd.DataFrame) -> None:
-    """Warn if the timings come from more than one machine."""
-    if message := mixed_machines(runs):
-        warnings.warn(message, RatbenchWarning, stacklevel=3)
+def _display_names(
+    names: Mapping[str, str], runs: pd.DataFrame, free: Collection[str]
+) -> dict[str, str]:
+    """Put each label in its normal form, and refuse one that the results do not hold."""
+    labels = [*runs["algorithm"].unique(), *runs["problem"].unique()] if names else []
+    known = {each for one in labels for each in (one, without(one, free), options_of(one)[0])}
+    found = {}
+    for label, name in names.items():
+        normal = label if label in known else format_label(*options_of(label))
+        if normal not in known:
+            raise unknown_name("algorithm or problem", label, known)
+        if not str(name).strip():
+            raise InputError(f"the name for {label} is empty; write {label}=NAME")
+        found[normal] = str(name)
+    return found
 
 
 def _flatten(dataset: xr.Dataset) -> pd.DataFrame:
@@ -135,39 +181,47 @@ def _flatten(dataset: xr.Dataset) -> pd.DataFrame:
     names = [*RUN, *(name for name, values in dataset.items() if values.dims == ("run",))]
     # `sel` leaves a chosen level behind as a scalar.
     size = dataset.sizes["run"]
-    return pd.DataFrame({name: np.broadcast_to(dataset[name].values, size) for name in names})
+    columns = {name: np.broadcast_to(dataset[name].values, size) for name in names}
+    return pd.DataFrame(dict.fromkeys(_NEWER_VARIABLES, np.full(size, np.nan)) | columns)
 
 
-def _matching(kind: str, wanted: Names, known: Sequence[str]) -> list[str]:
+def _matching(kind: str, wanted: Names, known: Sequence[str], free: Collection[str]) -> list[str]:
     if wanted is None:
         return list(known)
     items = [wanted] if isinstance(wanted, str) else [str(each) for each in wanted]
     names = [name for item in items for name in ([item] if item in known else split_list(item))]
     negated = [name for name in names if name.startswith("!") and name not in known]
-    kept = [label for name in names if name not in negated for label in _named(kind, name, known)]
+    kept = [
+        label for name in names if name not in negated for label in _named(kind, name, known, free)
+    ]
     # A pattern to leave out may match nothing, but a misspelt name must not pass unnoticed.
     dropped = {
         label
         for name in negated
         for label in (
-            _labels_for(name[1:], known) if "*" in name else _named(kind, name[1:], known)
+            _labels_for(name[1:], known, free)
+            if "*" in name
+            else _named(kind, name[1:], known, free)
         )
     }
     return [label for label in dict.fromkeys(kept or known) if label not in dropped]
 
 
-def _named(kind: str, name: str, known: Sequence[str]) -> list[str]:
-    if not (found := _labels_for(name, known)):
+def _named(kind: str, name: str, known: Sequence[str], free: Collection[str] = ()) -> list[str]:
+    if not (found := _labels_for(name, known, free)):
         raise unknown_name(kind, name, known)
     return found
 
 
-def _labels_for(name: str, known: Sequence[str]) -> list[str]:
+def _labels_for(name: str, known: Sequence[str], free: Collection[str]) -> list[str]:
     """Match a label in any spelling, else a pattern, else the variants of a name or a file."""
     spellings = [name]
     with contextlib.suppress(InputError):
         base, options = parse_label(name)
         spellings += [format_label(each, options) for each in (base, PurePath(base).stem)]
+    unnamed = set(free) - set(options_of(name)[1])
+    if unnamed and (family := [each for each in known if without(each, unnamed) in spellings]):
+        return family
     if exact := [spelling for spelling in spellings if spelling in known]:
         return exact[:1]
     pattern = re.compile(".*".join(map(re.escape, name.split("*"))), re.DOTALL)

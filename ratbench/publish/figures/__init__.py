@@ -1,1 +1,1 @@
-"""One module a family of figures, over a shared style and layout."""
+"""Charts drawn with matplotlib, for papers and notebooks."""

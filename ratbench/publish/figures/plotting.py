@@ -2,26 +2,26 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from ...core.degree import DegreesLike
-from ...core.errors import InputError, RatbenchWarning, unknown_name
+from ...core.errors import InputError, RatbenchWarning
 from ...core.text import printable
-from ..analysis.metrics import choose_metric
-from ..analysis.selection import Names, Results, Source, select, warn_of_mixed_machines
+from ..analysis.selection import Names, Source
+from ..analysis.view import open_view
+from ..charts.canvas import ChartOptions
+from ..charts.composing import compose
+from ..charts.kinds import KINDS
 from ..saving import save
 from ..wording import listing
-from .canvas import Chart, PlotOptions, compose
-from .kinds import KINDS
-from .style import styles
+from .layout import page_height
+from .painting import paint
 
 _FORMATS = ("pdf", "svg", "png")
-_MOST_PANELS = 96
-_MOST_BLOCKS = 12
 
 
 def plot(
@@ -35,9 +35,17 @@ def plot(
     starts: str = "best",
     start: int | None = None,
     stable: bool = False,
+    passive: bool = False,
+    by: str = "degree",
+    over: Names = None,
+    tolerance: float | None = None,
+    names: Mapping[str, str] | None = None,
+    highlight: str | None = None,
+    curves: int | None = None,
     output: int | Sequence[int] | None = None,
     columns: int | None = None,
     width: float = 6.5,
+    height: float | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> Figure:
     """Draw stored results. Nothing is fitted again.
@@ -53,53 +61,82 @@ def plot(
         metric: What "residual", "time", "profile" and "starts" show, as for `table`.
         starts: How the first three of those summarise random starts, as for `table`.
         start: Show this start alone. Else a history shows the default start, and a model the best.
-        stable: Leave out fits with unstable poles.
-        output: Which of several outputs "fit" shows, counted from 1: (2, 1) is S21.
+        stable: Leave out fits of a frequency response that are not known to be stable.
+        passive: Also leave out fits of S-parameters that are not known to be passive.
+        by: What "residual" runs along: "degree", "problem", or an option such as "noise". For
+            "time" and "profile", an option gives a panel for each of its values.
+        over: Options to pool, such as "seed": medians with quartile bands, or in a profile
+            bootstrap intervals.
+        tolerance: Show the least degree whose error reaches this, or the `metric` of that fit.
+        names: What to call some algorithms or problems, by label.
+        highlight: The algorithm to draw heavier than the others, and on top.
+        curves: Draw only this many algorithms: the highlighted one, your own, and the best. By
+            default all are drawn, but past the eighth in grey, unless `algorithms` names them.
+        output: Which of several outputs "fit" shows, counted from 1: (2, 1) is S21. By default
+            those that are fitted worst.
         columns: The panels in a row.
         width: In inches. Give the width of your text, and labels come out at 8 points.
+        height: The most inches that it may be high. By default a page of that width.
         out: Also write the figure to this .pdf, .svg or .png file.
+
+    Examples:
+        >>> import ratbench
+        >>> runs = ratbench.run("exp", "ssk,aaa", "2:6:2", workers=1)
+        >>> figure = ratbench.plot(runs, names={"ssk": "S-SK"}, highlight="ssk", width=5.1)
+        >>> [text.get_text() for text in figure.legends[0].get_texts()]
+        ['S-SK', 'aaa']
     """
-    if kind not in KINDS:
-        raise unknown_name("kind of figure", kind, KINDS)
     format = "pdf" if out is None else Path(out).suffix.lower().removeprefix(".")
     if format not in _FORMATS:
         raise InputError(f"cannot tell the format of {out}; end it in .pdf, .svg or .png")
     if not 2.5 <= width <= 30:
         raise InputError(f"a figure's width is in inches, from 2.5 to 30, not {width}")
+    if height is not None and not 1.5 <= height <= 100:
+        raise InputError(f"a figure's height is in inches, from 1.5 to 100, not {height}")
     if columns is not None and not 1 <= columns <= width:
         raise InputError(f"{columns} columns do not fit a figure {width} inches wide")
-    chosen = select(
-        results, problems, algorithms, degrees, stable=stable, histories=kind == "history"
+    if curves is not None and curves < 1:
+        raise InputError(f"a figure needs at least one curve, not {curves}")
+    view = open_view(
+        results,
+        metric,
+        problems=problems,
+        algorithms=algorithms,
+        degrees=degrees,
+        starts=starts,
+        stable=stable,
+        passive=passive,
+        by=by,
+        over=over,
+        tolerance=tolerance,
+        names=names,
+        histories=kind == "history",
     )
-    entry = None if output is None else tuple(map(int, np.atleast_1d(output)))
-    options = PlotOptions(choose_metric(metric, chosen.runs), starts, start, entry, columns, width)
-    if kind == "time" or options.metric.kind == "time":
-        warn_of_mixed_machines(chosen.runs)
-    blocks = KINDS[kind].blocks(chosen, options, degrees_named=degrees is not None)
-    chart = draw(blocks, kind, options)
-    _warn_of_absentees(chosen, blocks, kind)
+    options = ChartOptions(
+        start,
+        None if output is None else tuple(map(int, np.atleast_1d(output))),
+        columns,
+        width,
+        highlight,
+        curves,
+        all_named=algorithms is not None,
+        degrees_named=degrees is not None,
+    )
+    scene, absent = compose(view, kind, options)
+    room = height or page_height(width)
+    chart = paint(scene, width, room, columns)
+    view.warn(timed=kind == "time")
+    if absent:
+        _warn(f"the figure leaves out {listing(absent)}, for want of {KINDS[kind].needs} there")
+    if chart.get_figheight() > room + 0.01:
+        _warn(
+            f"the figure needs {chart.get_figheight():.1f} inches, and a page has {room:.1f}; "
+            "choose fewer problems (-p), algorithms (-a) or degrees (-d), or pool (--over)"
+        )
     if out is not None:
         save(out, chart.to_bytes(format))
     return chart
 
 
-def _warn_of_absentees(results: Results, blocks: Sequence[Results], kind: str) -> None:
-    shown = {algorithm for block in blocks for algorithm in block.labels("algorithm")}
-    if absent := [each for each in results.labels("algorithm") if each not in shown]:
-        message = f"the figure leaves out {listing(absent)}, for want of {KINDS[kind].needs} there"
-        warnings.warn(printable(message), RatbenchWarning, stacklevel=3)
-
-
-def draw(blocks: Sequence[Results], kind: str, options: PlotOptions) -> Chart:
-    """Return one figure of the blocks that its kind has cut."""
-    across = {"residual": "problem", "time": "problem", "starts": "degree"}.get(kind)
-    panels = sum(len(block.labels(across)) for block in blocks) if across else 0
-    if len(blocks) > _MOST_BLOCKS or panels > _MOST_PANELS:
-        raise InputError(
-            f"this figure would have {max(panels, len(blocks)):,} parts, too many to read; "
-            "choose fewer problems (-p) or degrees (-d)"
-        )
-    # All the algorithms of the folder settle any clash of styles, so that a filter changes none.
-    every_algorithm = np.atleast_1d(blocks[0].dataset["algorithm"]).tolist()
-    with np.errstate(all="ignore"):
-        return compose(KINDS[kind].draw, blocks, options, styles(every_algorithm))
+def _warn(message: str) -> None:
+    warnings.warn(printable(message), RatbenchWarning, stacklevel=3)

@@ -8,50 +8,30 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import Locator, LogLocator, NullLocator, ScalarFormatter
 
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+from ..charts.scales import power_of_ten, short_number
+
 _DIGIT = 0.07
 """The width of a digit, in inches."""
-
-
-def power_of_ten(value: float, _position: object = None) -> str:
-    """Write a number with its power of ten.
-
-    >>> power_of_ten(1e-8), power_of_ten(-2e5), power_of_ten(0)
-    ('10⁻⁸', '−2·10⁵', '0')
-    """
-    if not value:
-        return "0"
-    mantissa, exponent = f"{abs(value):.11e}".split("e")
-    factor = "" if float(mantissa) == 1 else f"{float(mantissa):.12g}·"
-    return f"{'−' * int(value < 0)}{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
 
 
 def tidy_log_axis(axis: Axis, span: float) -> None:
     """Tick the decades sparingly, or round numbers where the axis spans a factor below 100."""
     if span < 100:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if span > 6 else (1, 1.5, 2, 3, 5, 7)))
-        axis.set_major_formatter(_short)
+        axis.set_major_formatter(short_number)
     else:
         axis.set_major_locator(LogLocator(numticks=7))
         axis.set_major_formatter(power_of_ten)
     axis.set_minor_locator(NullLocator())
 
 
-def finish_ticks(panel: Axes) -> None:
+def finish_ticks(panel: Axes, *, thin: bool) -> None:
     """Thin out a finished panel's labels where they would collide, and typeset its multipliers."""
     for axis in (panel.xaxis, panel.yaxis):
         if type(axis.get_major_formatter()) is ScalarFormatter:
             axis.set_major_formatter(_Typeset())
-    locator = panel.xaxis.get_major_locator()
-    if (
-        not isinstance(locator, _Roomy)
-        and not panel.xaxis.get_major_ticks(1)[0].label1.get_rotation()
-    ):
-        panel.xaxis.set_major_locator(_Roomy(locator, panel))
-
-
-def _short(value: float, _position: object) -> str:
-    return f"{value:g}" if 1e-3 <= value < 1e4 else power_of_ten(value)
+    if thin:
+        panel.xaxis.set_major_locator(_Roomy(panel.xaxis.get_major_locator(), panel))
 
 
 class _Typeset(ScalarFormatter):

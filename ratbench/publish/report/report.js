@@ -39,8 +39,9 @@ function sortBy(heading) {
   // Degrees such as 8x8 and 19/18 came in their natural order, which their text does not give.
   rows.forEach((row, index) => (row.place ??= index));
   const keyed = rows.map((row) => {
-    const text = row.cells[heading.cellIndex].textContent.trim();
-    const number = text === "inf" ? Number.MAX_VALUE : Number(text.replace(/%$/, "") || NaN);
+    const cell = row.cells[heading.cellIndex];
+    const text = (cell.querySelector("i") ? cell.lastChild : cell).textContent.trim();
+    const number = text === "inf" ? Number.MAX_VALUE : parseFloat(text);
     return { row, text, number: byDegree ? row.place : number };
   });
   keyed.sort((a, b) => {
@@ -59,7 +60,7 @@ function sortBy(heading) {
 document.addEventListener("click", (event) => {
   const heading = event.target.closest(".sortable thead th");
   if (heading) sortBy(heading);
-  const link = event.target.closest(".subject a");
+  const link = event.target.closest(".tiles a");
   if (link && link.hash === location.hash) followAddress();
 });
 problemChoice.addEventListener("change", () => showProblem(problemChoice.value));

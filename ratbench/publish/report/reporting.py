@@ -2,27 +2,28 @@
 
 import json
 import os
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import jinja2
-import xarray as xr
 
 from ... import __version__
 from ...core.degree import DegreesLike
 from ...core.text import printable
+from ..analysis.grouping import without
 from ..analysis.metrics import choose_metric, plain_number
-from ..analysis.selection import FAILURES, Names, Results, Source, mixed_machines, select
+from ..analysis.ranking import contests
+from ..analysis.selection import FAILURES, Names, Results, Source, select
+from ..analysis.view import View
 from ..saving import save
-from ..tables.building import ranking_sheets
+from ..tables.rankings import ranking_sheets
 from ..wording import counted, listing, sentence
 from .answers import NEAR_FACTOR, answer
 from .failures import reasons
-from .gallery import gallery, profile
+from .gallery import along_option, gallery, profile
+from .overview import SHADES, overview
 from .views import views
-
-_MOST_STEPS = 5_000_000
-"""The report leaves out the histories if their dense array has more entries than this."""
 
 
 def report(
@@ -33,6 +34,7 @@ def report(
     algorithms: Names = None,
     degrees: DegreesLike | None = None,
     stable: bool = False,
+    passive: bool = False,
 ) -> Path:
     """Write the report, and return its path.
 
@@ -42,12 +44,19 @@ def report(
         problems: Labels to keep, in this order. `*` matches anything; `!` first leaves out.
         algorithms: Likewise.
         degrees: Degrees to keep, such as "2:20:2".
-        stable: Leave out fits with unstable poles.
+        stable: Leave out fits of a frequency response that are not known to be stable.
+        passive: Also leave out fits of S-parameters that are not known to be passive.
+
+    Examples:
+        >>> import ratbench, tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     runs = ratbench.run("exp", "ssk,aaa", "2:6:2", workers=1, out=folder)
+        ...     ratbench.report(runs).name
+        'report.html'
     """
-    chosen = select(results, problems, algorithms, degrees, stable=stable)
-    steps = chosen.dataset.sizes["run"] * chosen.dataset["iterations"].max()
-    if not isinstance(results, xr.Dataset) and steps <= _MOST_STEPS:
-        chosen = select(results, problems, algorithms, degrees, stable=stable, histories=True)
+    chosen = select(
+        results, problems, algorithms, degrees, stable=stable, passive=passive, histories=True
+    )
     path = chosen.folder / "report.html" if out is None else out
     page = _environment().get_template("report.html.jinja").render(_context(chosen))
     return save(path, page.encode(errors="backslashreplace"))
@@ -67,25 +76,33 @@ def _environment() -> jinja2.Environment:
 
 
 def _context(results: Results) -> dict[str, Any]:
-    runs, problems = results.runs, dict(results.by("problem"))
-    answers = {label: found for label, own in problems.items() if (found := answer(own))}
-    pictures, all_pictures = gallery(problems, answers)
-    sheets, omitted = views(runs)
+    runs, sweeps = results.runs, list(results.sweeps)
+    view = View(results, choose_metric(None, runs)).over_seeds()
+    subjects = _subjects(view)
+    firsts = {label: next(own.results.by("problem")) for label, own in subjects.items()}
+    answers = {label: found for label, (_, own) in firsts.items() if (found := answer(own))}
+    pictures, all_pictures = gallery(subjects, answers)
+    sheets, omitted = views(view)
     failed, finished = runs["status"].isin(FAILURES), runs["status"] == "ok"
-    metric = choose_metric(None, runs)
     contested = runs.loc[finished | failed, "algorithm"].nunique() > 1 and finished.any()
-    sweeps = json.loads(results.dataset.attrs.get("sweeps", "[]"))
+    ((_, contest),) = contests(view)
     return {
         "version": __version__,
         "runs": len(runs),
         "finished": finished.sum(),
         "algorithms": results.labels("algorithm"),
-        "problems": {label: results.problems.get(label, {}) for label in problems},
+        "problems": {label: results.problems.get(label, {}) for label in results.labels("problem")},
+        "subjects": {label: first for label, (first, _) in firsts.items()},
+        "pooled": {label: len(own.results.labels("problem")) for label, own in subjects.items()},
         "answers": answers,
         "near_factor": NEAR_FACTOR,
-        "mixed_machines": mixed_machines(runs),
-        "rankings": ranking_sheets(runs, metric) if contested else [],
-        "profile": profile(results),
+        "cautions": view.cautions(timed=True),
+        "metric": view.metric.title,
+        "overview": overview(view, contest) if finished.any() else None,
+        "shades": SHADES.values(),
+        "rankings": ranking_sheets(view) if contested else [],
+        "profile": profile(view),
+        "along_option": along_option(results),
         "pictures": pictures,
         "all_pictures": all_pictures,
         "sheets": sheets,
@@ -100,6 +117,17 @@ def _context(results: Results) -> dict[str, Any]:
         ),
         "settings": _settings(results, sweeps),
     }
+
+
+def _subjects(view: View) -> dict[str, View]:
+    """Return the view of each problem. Problems that differ in their seed alone count as one."""
+    results = view.results
+    families = results.runs["problem"].astype(str).map(lambda label: without(label, view.over))
+    found = {}
+    for label, runs in results.runs.groupby(families, sort=False):
+        own = View(replace(results, runs=runs), choose_metric(None, runs))
+        found[str(label)] = own.over_seeds()
+    return found
 
 
 def _settings(results: Results, sweeps: list[dict[str, Any]]) -> dict[str, list[str]]:

@@ -1,5 +1,8 @@
 """The changes between two sets of results, as text."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -30,7 +33,7 @@ def _aligned(changes: pd.DataFrame) -> list[str]:
             row["algorithm"],
             "all degrees" if row["degree"] == "all" else f"degree {row['degree']}",
             f"start {row['start']}" if row["start"] else "",
-            printable(row["message"], 200) or _figures(row["change"], row["old"], row["new"]),
+            printable(row["message"], 200) or _figures(row),
         ]
         for row in changes.to_dict("records")
     ]
@@ -38,9 +41,16 @@ def _aligned(changes: pd.DataFrame) -> list[str]:
     return ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)]
 
 
-def _figures(change: str, old: float, new: float) -> str:
-    if change in ("slower", "faster"):
-        before, after = (f"{plain_number(each)} s" for each in (old, new))
+def _time(seconds: float, spread: float) -> str:
+    if np.isnan(spread):
+        return f"{plain_number(seconds, 2)} s (timed once)"
+    return f"{plain_number(seconds)} s (spread {spread:.0%})"
+
+
+def _figures(row: Mapping[Any, Any]) -> str:
+    old, new = row["old"], row["new"]
+    if row["change"] in ("slower", "faster"):
+        before, after = _time(old, row["old_spread"]), _time(new, row["new_spread"])
     else:
         before, after = f"{old:.3e}", f"{new:.3e}"
     if np.isnan(old) or np.isnan(new):

@@ -5,29 +5,52 @@ import io
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import pandas as pd
 
 from ...core.text import printable
-from ..analysis.cells import CASE, CELL
+from ..analysis.grouping import as_number
+from ..analysis.metrics import DEGREE
+from ..analysis.ranking import contests, rank
+from ..analysis.view import View
 from .building import NOT_APPLICABLE, NOT_RUN
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_LATER_MARKS = ("nonpassive", "unchecked", "other_machine")
+"""These get a column of a wide CSV file only if they occur, and after all the others."""
 
 
-def wide_frame(cells: pd.DataFrame) -> pd.DataFrame:
-    """Return the values, with (problem, degree) down and algorithms across."""
-    wide = cells.set_index(CELL)["value"].unstack("algorithm")
-    index = pd.MultiIndex.from_frame(wide.index.to_frame().astype(str))
-    return pd.DataFrame(wide.to_numpy(), index, wide.columns.astype(str))
+def wide_frame(view: View) -> pd.DataFrame:
+    """Return the values, with what identifies a row down and algorithms across."""
+    tidy, keys = _tidy(view), _keys(view)
+    rows, places = pd.factorize(pd.MultiIndex.from_frame(tidy[keys]))[::-1]
+    wide = tidy["value"].set_axis([places, view.cells["algorithm"].loc[tidy.index]]).unstack()
+    index = rows.set_names(keys) if len(keys) > 1 else rows.get_level_values(0).rename(keys[0])
+    columns = pd.Index(list(map(view.results.name, wide.columns)), name="algorithm")
+    return pd.DataFrame(wide.to_numpy(), index, columns)
 
 
-def tidy_frame(cells: pd.DataFrame, quantity: str) -> pd.DataFrame:
-    """Return one row a cell, with its value in a column named `quantity`."""
-    columns = [*CELL, "value", "status", "best", "unstable", "starts", "message"]
-    tidy = cells.assign(unstable=cells["unstable_poles"] > 0)[columns]
-    tidy = tidy.astype(dict.fromkeys(CELL, str)).rename(columns={"value": quantity})
-    return tidy.reset_index(drop=True)
+def tidy_frame(view: View) -> pd.DataFrame:
+    """Return one row a cell, with its value in a column named after the metric."""
+    quantity = "share" if view.starts == "share" else view.metric.name
+    tidy = _tidy(view)
+    if view.metric is DEGREE:
+        tidy = tidy.drop(columns="degree")
+    name = f"{quantity}_value" if quantity in tidy else quantity
+    return tidy.rename(columns={"value": name}).reset_index(drop=True)
+
+
+def ranking_frame(view: View) -> pd.DataFrame:
+    """Return one row an algorithm, or one for each problem or option's value and algorithm."""
+    parts = {
+        label: rank(cells, view.metric).rename(index=view.results.name)
+        for label, cells in contests(view)
+    }
+    if "" in parts:
+        return parts[""]
+    labels = _option_values(pd.Series(list(parts))) if view.down == "option" else list(parts)
+    return pd.concat(list(parts.values()), keys=list(labels), names=[view.by])
 
 
 def frame_csv(frame: pd.DataFrame) -> str:
@@ -36,34 +59,80 @@ def frame_csv(frame: pd.DataFrame) -> str:
     return _csv(itertools.chain([list(frame.columns)], rows))
 
 
-def wide_csv(cells: pd.DataFrame, metric: str, statistic: str) -> str:
-    """Return one row a case. The marks and the notes have columns of their own."""
-    algorithms = list(cells["algorithm"].unique().sort_values())
-    heading = [*CASE, *algorithms, "best", "unstable", "metric", "starts", "notes"]
-    return _csv(itertools.chain([heading], _wide_rows(cells, algorithms, metric, statistic)))
+def wide_csv(view: View) -> str:
+    """Return one line for each row of the table. Marks and notes have columns of their own."""
+    cells = view.cells
+    names = list(map(view.results.name, cells["algorithm"].unique().sort_values()))
+    tidy = _tidy(view)
+    later = [mark for mark in _LATER_MARKS if mark in tidy and tidy[mark].any()]
+    heading = [*_keys(view), *names, "best", "unstable", "metric", "starts", "notes", *later]
+    return _csv(itertools.chain([heading], _wide_rows(view, tidy, names, later)))
+
+
+def _keys(view: View) -> list[str]:
+    option = [view.by] * (view.down == "option")
+    return ["problem", *["degree"] * (not view.tolerance), *option]
+
+
+def _tidy(view: View) -> pd.DataFrame:
+    """Return the cells in plain types, with the columns that this view gives a meaning."""
+    cells = view.cells.sort_values(["problem", "degree", "option", "algorithm"])
+    columns = {key: cells[key].astype(str) for key in ("problem", "degree", "algorithm")}
+    if view.results.names:
+        columns |= {key: columns[key].map(view.results.name) for key in ("problem", "algorithm")}
+    if view.down == "option":
+        columns[view.by] = _option_values(cells["option"].astype(str))
+    if view.tolerance:
+        columns["degree"] = cells["reached"].where(cells["status"] == "ok")
+    names = [*_keys(view), "algorithm", *["degree"] * bool(view.tolerance)]
+    tidy = {name: columns[name] for name in names} | {"value": cells["value"]}
+    if view.metric is DEGREE and not columns["degree"].dropna().str.isdigit().all():
+        tidy["value"] = columns["degree"].astype(object)
+    tidy |= {name: cells[name] for name in ("status", "best", "unstable", "starts", "message")}
+    tidy |= {"nonpassive": cells["nonpassive"], "unchecked": cells["unchecked"] | cells["unjudged"]}
+    if view.over:
+        tidy |= {"pooled": cells["pooled"]}
+        tidy |= {f"{side}_quartile": cells[side] for side in ("lower", "upper")}
+    if view.metric.kind == "time":
+        tidy |= {name: cells[name] for name in ("repeats", "seconds_spread")}
+        tidy["other_machine"] = cells["foreign"]
+    return pd.DataFrame(tidy)
+
+
+def _option_values(texts: "pd.Series[str]") -> "pd.Series[Any]":
+    numeric = not any(math.isnan(as_number(each)) for each in texts.unique())
+    return (
+        texts.map(lambda text: int(text) if text.isdigit() else float(text)) if numeric else texts
+    )
 
 
 def _wide_rows(
-    cells: pd.DataFrame, algorithms: list[str], metric: str, statistic: str
+    view: View, tidy: pd.DataFrame, names: list[str], later: list[str]
 ) -> Iterator[list[object]]:
-    records = tidy_frame(cells, "value").to_dict("records")
-    for case, group in itertools.groupby(records, lambda cell: (cell["problem"], cell["degree"])):
+    keys = _keys(view)
+    records = tidy.to_dict("records")
+    for case, group in itertools.groupby(records, lambda cell: [cell[key] for key in keys]):
         row = {cell["algorithm"]: cell for cell in group}
         values = {
             name: cell["status"] if cell["status"] != "ok" else cell["value"]
             for name, cell in row.items()
         }
-        shown = [values.get(name, NOT_RUN.text) for name in algorithms]
+        shown = [values.get(name, NOT_RUN.text) for name in names]
+        best, unstable, *others = (
+            "; ".join(name for name, cell in row.items() if cell[mark])
+            for mark in ("best", "unstable", *later)
+        )
         yield [
             *case,
             *(NOT_APPLICABLE.text if _is_nan(value) else value for value in shown),
-            "; ".join(name for name, cell in row.items() if cell["best"]),
-            "; ".join(name for name, cell in row.items() if cell["unstable"]),
-            metric,
-            statistic,
+            best,
+            unstable,
+            view.metric.name,
+            view.starts,
             "; ".join(
                 f"{name}: {cell['message']}" for name, cell in row.items() if cell["message"]
             ),
+            *others,
         ]
 
 

@@ -6,8 +6,9 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 
 from ...core.degree import as_degree
+from ...core.errors import InputError
 from ...core.text import printable
-from .sheet import Entry, Sheet
+from .sheet import PRINTED, Entry, Sheet
 
 _MOST_ROWS = 36
 """With its caption and a few notes, a table of this many lines fits a page of an article."""
@@ -37,13 +38,28 @@ _SPECIAL = {
     "‖": r"$\|$",
     "∞": r"$\infty$",
 }
+_SIGNS = {
+    mark: {"†": r"\dagger", "‡": r"\ddagger", "§": r"\mathsection"}.get(sign, sign)
+    for mark, sign in PRINTED.items()
+}
+_LABEL = re.compile(r"[A-Za-z0-9:._/+-]+")
 _NATIVE = re.compile(r"[ -~À-ÏÑ-Ýß-ïñ-ýÿ°±²³µ·–—‘’“”]")
 _GREEK = re.compile(r"[α-ξπρσ-ωΓΔΘΛΞΠΣΦΨΩ]")
 
 
-def as_latex(sheets: Sequence[Sheet]) -> str:
-    """Return a float for each sheet, and further ones for a sheet that overruns a page."""
-    floats = [each for sheet in sheets for each in _floats(sheet)]
+def as_latex(sheets: Sequence[Sheet], label: str | None = None) -> str:
+    """Return a float for each sheet, and further ones for a sheet that overruns a page.
+
+    The first float has the label, and the others have it with -2, -3 and so on.
+    """
+    if label is not None and not _LABEL.fullmatch(label):
+        raise InputError(
+            f'"{printable(label)}" cannot be a LaTeX label; use letters, digits and : . _ / + -'
+        )
+    floats = []
+    for number, (caption, body) in enumerate((e for sheet in sheets for e in _floats(sheet)), 1):
+        anchor = rf"\label{{{label}{f'-{number}' * (number > 1)}}}" if label else ""
+        floats.append(f"\\begin{{table}}[htbp]\n\\caption{{{caption}}}{anchor}\n{body}")
     for index in range(_FLOATS_AT_ONCE, len(floats), _FLOATS_AT_ONCE):
         floats[index] = "\\clearpage\n" + floats[index]
     return "% Needs \\usepackage{booktabs}.\n" + "\n".join(floats)
@@ -66,8 +82,8 @@ def _character(character: str) -> str:
     return f"U+{ord(character):04X}"
 
 
-def _floats(sheet: Sheet) -> Iterator[str]:
-    """Cut a sheet into tabulars that fit the page's width, and gather them by the pageful."""
+def _floats(sheet: Sheet) -> Iterator[tuple[str, str]]:
+    """Cut a sheet into tabulars that fit the page's width. Yield each caption and pageful."""
     stub = _stub(sheet)
     pages: list[list[str]] = []
     room = 0
@@ -79,18 +95,17 @@ def _floats(sheet: Sheet) -> Iterator[str]:
             pages[-1].append(_tabular(sheet, stub, rows, columns))
             room -= len(rows) + 4
     for number, tabulars in enumerate(pages, 1):
-        caption = escape(sheet.caption) + (" (continued)" if number > 1 else "")
-        key = "; ".join(sheet.key("Bold:", "$\\dagger$"))
-        yield "\n".join(
-            [
-                r"\begin{table}[htbp]",
-                rf"\caption{{{caption}.{f' {key}.' if key else ''}}}",
-                r"\centering\small\smallskip",
-                "\n\\par\\medskip\n".join(tabulars),
-                *(_notes(sheet.notes) if number == len(pages) else []),
-                "\\end{table}\n",
-            ]
-        )
+        caption = escape(sheet.caption.removesuffix(".")) + (" (continued)" if number > 1 else "")
+        key = "; ".join(sheet.key("Bold:", {mark: f"${sign}$" for mark, sign in _SIGNS.items()}))
+        crowded = not sheet.quantity and len(sheet.columns) > 6
+        lines = [
+            r"\centering\small\smallskip" + r"\footnotesize\tabcolsep=3pt" * crowded,
+            "\n\\par\\medskip\n".join(tabulars),
+            *(_notes(sheet.notes) if number == len(pages) else []),
+            "\\end{table}\n",
+        ]
+        stop = "" if caption.endswith(("?", "!")) else "."
+        yield caption + stop + f" {key}." * bool(key), "\n".join(lines)
 
 
 def _even_parts(count: int, most: int) -> list[range]:
@@ -100,16 +115,20 @@ def _even_parts(count: int, most: int) -> list[range]:
 
 
 def _column_blocks(sheet: Sheet, stub_columns: int) -> list[range]:
-    if sheet.stub != "degree":
+    if not sheet.quantity:
         return [range(len(sheet.columns))]
     widths = [
-        2 + max(len(heading), *(len(row[j].text) + 2 * ("e" in row[j].text) for row in sheet.rows))
+        2 + max(len(heading), *(_characters(row[j]) for row in sheet.rows))
         for j, heading in enumerate(sheet.columns)
     ]
-    room = _LINE_CHARACTERS - (24 if stub_columns > 1 else 8)
+    room = _LINE_CHARACTERS - (24 if stub_columns > 1 else 2 + max(6, *map(len, sheet.labels)))
     cuts = [_even_parts(len(widths), most) for most in range(len(widths), 0, -1)]
     fitting = (cut for cut in cuts if all(sum(widths[j] for j in part) <= room for part in cut))
     return next(fitting, cuts[-1])
+
+
+def _characters(entry: Entry) -> int:
+    return len(entry.text) + 2 * ("e" in entry.text) + (len(entry.spread) + 4) * bool(entry.spread)
 
 
 def _stub(sheet: Sheet) -> tuple[list[tuple[str, int]], list[list[str]]]:
@@ -133,7 +152,7 @@ def _tabular(
     sheet: Sheet, stub: tuple[list[tuple[str, int]], list[list[str]]], rows: range, columns: range
 ) -> str:
     spans, (headings, *labels) = stub
-    first = ("c" if sheet.stub == "degree" else "l") * len(headings)
+    first = ("l" if sheet.named_rows else "c") * len(headings)
     lines = [rf"\begin{{tabular}}{{{first}{' r@{}l' * len(columns)}}}", r"\toprule"]
     if sheet.quantity:
         quantity = f"${sheet.symbol}$" if sheet.symbol else escape(sheet.quantity)
@@ -169,13 +188,14 @@ def _entry(entry: Entry) -> str:
         mantissa, exponent = entry.text.split("e")
         left, right = mantissa, rf"{{}}\cdot 10^{{{int(exponent)}}}"
     else:
-        left, point, fraction = (
-            entry.text.replace("inf", r"\infty").removesuffix("%").partition(".")
-        )
+        text = entry.text.replace("inf", r"\infty").replace("–", r"\mbox{--}")
+        left, point, fraction = text.replace("x", r"{\times}").removesuffix("%").partition(".")
         right = point + fraction + r"\,\%" * entry.text.endswith("%")
     bold = r"\boldmath" * entry.best
     halves = [f"{bold}${half}$" if half else "" for half in (left, right)]
-    return " & ".join(halves) + r"\rlap{$^{\,\dagger}$}" * entry.unstable
+    spread = rf"\,{{\scriptsize({escape(entry.spread)})}}" * bool(entry.spread)
+    signs = "".join(dict.fromkeys(f"{{{_SIGNS[mark]}}}" for mark in entry.marks))
+    return " & ".join(halves) + spread + rf"\rlap{{$^{{\,{signs}}}$}}" * bool(signs)
 
 
 def _flush_right(entry: Entry) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from rich.cells import cell_len
 
 from ...core.text import printable
-from .sheet import Entry, Sheet
+from .sheet import TYPED, Entry, Sheet
 
 _GAP = "  "
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]|~$#]")
@@ -15,13 +15,16 @@ _MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]|~$#]")
 
 def as_text(sheet: Sheet, width: int | None = None) -> str:
     """Return aligned columns. Those that do not fit in `width` continue in a block below."""
-    stub = padded([sheet.stub, *sheet.labels], left=sheet.stub != "degree")
+    stub = padded([sheet.stub, *sheet.labels], left=sheet.named_rows)
     marks = max((len(_marks(entry)) for row in sheet.rows for entry in row), default=0)
     columns = [
         padded(
             [
                 heading + " " * marks,
-                *(row[i].text + _marks(row[i]).ljust(marks) for row in sheet.rows),
+                *(
+                    _with_spread(row[i].text, row[i]) + _marks(row[i]).ljust(marks)
+                    for row in sheet.rows
+                ),
             ]
         )
         for i, heading in enumerate(sheet.columns)
@@ -30,30 +33,41 @@ def as_text(sheet: Sheet, width: int | None = None) -> str:
     for block in _blocks(columns, None if width is None else width - cell_len(stub[0])):
         head, *body = (_GAP.join(row) for row in zip(stub, *block, strict=True))
         lines += ["", head.rstrip(), "-" * cell_len(head), *(row.rstrip() for row in body)]
-    notes = [printable(note) for note in ["   ".join(sheet.key("*", "!")), *sheet.notes] if note]
+    notes = [printable(note) for note in ["   ".join(sheet.key("*", TYPED)), *sheet.notes] if note]
     if width is not None:
-        notes = [textwrap.fill(note, width, subsequent_indent=_GAP) for note in notes]
+        notes = [_wrapped(note, width) for note in notes]
     return "\n".join([*lines, *([""] if notes else []), *notes]) + "\n"
 
 
 def as_markdown(sheet: Sheet) -> str:
     """Return a pipe table under its caption, with the notes as a list."""
     head = [_escaped(heading) for heading in (sheet.stub, *sheet.columns)]
-    rule = ["--:" if sheet.stub == "degree" else ":--", *["--:"] * len(sheet.columns)]
+    rule = [":--" if sheet.named_rows else "--:", *["--:"] * len(sheet.columns)]
     body = [
         [_escaped(label), *map(_markdown_entry, row)]
         for label, row in zip(sheet.labels, sheet.rows, strict=True)
     ]
     lines = [f"**{_escaped(sheet.caption)}**", ""]
     lines += [f"| {' | '.join(row)} |" for row in (head, rule, *body)]
-    notes = [*sheet.key("Bold:", "†"), *sheet.notes]
+    notes = [*sheet.key("Bold:"), *sheet.notes]
     # A note can begin with a name, which must not open a list of its own.
     items = [re.sub(r"^(\d*)([-+.)])", r"\1\\\2", _escaped(note)) for note in notes]
     return "\n".join([*lines, *([""] if notes else []), *(f"- {item}" for item in items)]) + "\n"
 
 
 def _marks(entry: Entry) -> str:
-    return "*" * entry.best + "!" * entry.unstable
+    return "*" * entry.best + entry.signs(TYPED)
+
+
+def _with_spread(text: str, entry: Entry) -> str:
+    return f"{text} ({entry.spread})" if entry.spread else text
+
+
+def _wrapped(note: str, width: int) -> str:
+    """Wrap a note, but keep a command that ends it on one line, to be copied."""
+    words, start, command = note.partition("run: ratbench ")
+    text = textwrap.fill(words + start[:4], width, subsequent_indent=_GAP, break_on_hyphens=False)
+    return f"{text}\n{_GAP}ratbench {command}" if command else text
 
 
 def padded(texts: Sequence[str], *, left: bool = False) -> list[str]:
@@ -86,4 +100,5 @@ def _escaped(text: str) -> str:
 def _markdown_entry(entry: Entry) -> str:
     if not entry.number:
         return f"*{entry.text}*"
-    return (f"**{entry.text}**" if entry.best else entry.text) + " †" * entry.unstable
+    number = f"**{entry.text}**" if entry.best else entry.text
+    return f"{_with_spread(number, entry)} {entry.signs()}".rstrip()

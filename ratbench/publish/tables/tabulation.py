@@ -3,22 +3,22 @@
 import os
 import shutil
 import sys
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
 from ...core.degree import DegreesLike
 from ...core.errors import InputError, unknown_name
-from ..analysis.cells import summarise
-from ..analysis.metrics import Metric, choose_metric
-from ..analysis.ranking import rank
-from ..analysis.selection import Names, Source, select, warn_of_mixed_machines
+from ..analysis.selection import Names, Source, select
+from ..analysis.view import View, open_view
 from ..saving import save
-from .building import degree_sheets, ranking_sheets
-from .frames import frame_csv, tidy_frame, wide_csv, wide_frame
+from .building import value_sheets
+from .frames import frame_csv, ranking_frame, tidy_frame, wide_csv, wide_frame
 from .latex import as_latex
 from .plain import as_markdown, as_text
+from .rankings import ranking_sheets
 from .sheet import Sheet
 
 FORMATS = {".txt": "text", ".md": "markdown", ".tex": "latex", ".csv": "csv"}
@@ -26,61 +26,62 @@ FORMATS = {".txt": "text", ".md": "markdown", ".tex": "latex", ".csv": "csv"}
 
 @dataclass(frozen=True, eq=False)
 class TableRequest:
-    """Some runs, and how to tabulate them. `table` describes the fields."""
+    """A view, and how to tabulate it. `table` describes the fields."""
 
-    runs: pd.DataFrame
-    metric: Metric
-    starts: str = "best"
+    view: View
     summary: bool = False
     tidy: bool = False
     digits: int = 4
+    caption: str | None = None
+    label: str | None = None
 
     def __post_init__(self) -> None:
         if self.summary and self.tidy:
             raise InputError("a summary already has one row an algorithm; drop tidy")
         if not 1 <= self.digits <= 17:
             raise InputError(f"digits must lie between 1 and 17, not {self.digits}")
-        if self.starts == "default" and not (self.runs["start"] == 0).any():
-            raise InputError("these runs include no default start; summarise their starts")
-        if self.summary or self.metric.kind == "time":
-            warn_of_mixed_machines(self.runs)
 
     def frame(self) -> pd.DataFrame:
         """Return the table as numbers."""
         if self.summary:
-            return rank(self.runs, self.metric, self.starts)
-        cells = summarise(self.runs, self.metric, self.starts)
-        if self.tidy:
-            return tidy_frame(cells, "share" if self.starts == "share" else self.metric.name)
-        return wide_frame(cells)
+            return ranking_frame(self.view.over_seeds())
+        return tidy_frame(self.view) if self.tidy else wide_frame(self.view)
 
     def render(self, format: str, width: int | None = None) -> str:
         """Return the table in one of `FORMATS`. Text is wrapped at `width`."""
         if format not in FORMATS.values():
             raise unknown_name("format", format, FORMATS.values())
+        if self.label is not None and format != "latex":
+            raise InputError(
+                f"only a LaTeX table has a label; drop it, or ask for latex, not {format}"
+            )
         if format == "csv":
             return self._csv()
         if self.tidy:
             raise InputError(f"a tidy table is for programs, and comes as csv, not as {format}")
         sheets = self._sheets()
         if format == "latex":
-            return as_latex(sheets)
+            return as_latex(sheets, self.label)
         if format == "markdown":
             return "\n".join(map(as_markdown, sheets))
         return "\n".join(as_text(sheet, width) for sheet in sheets)
 
     def _sheets(self) -> list[Sheet]:
         if self.summary:
-            return ranking_sheets(self.runs, self.metric, self.starts)
-        return list(degree_sheets(self.runs, self.metric, self.starts, self.digits).values())
+            sheets = ranking_sheets(self.view.over_seeds())
+        else:
+            sheets = value_sheets(self.view, self.digits)
+        if not self.caption:
+            return sheets
+        if len(sheets) == 1:
+            return [replace(sheets[0], caption=self.caption)]
+        caption = self.caption.removesuffix(".")
+        return [replace(sheet, caption=f"{caption} ({sheet.subject})") for sheet in sheets]
 
     def _csv(self) -> str:
         if self.summary:
             return frame_csv(self.frame().reset_index())
-        if self.tidy:
-            return frame_csv(self.frame())
-        cells = summarise(self.runs, self.metric, self.starts)
-        return wide_csv(cells, self.metric.name, self.starts)
+        return frame_csv(self.frame()) if self.tidy else wide_csv(self.view)
 
 
 def table(
@@ -92,9 +93,16 @@ def table(
     degrees: DegreesLike | None = None,
     starts: str = "best",
     stable: bool = False,
+    passive: bool = False,
+    by: str = "degree",
+    over: Names = None,
+    tolerance: float | None = None,
     summary: bool = False,
     tidy: bool = False,
     digits: int = 4,
+    names: Mapping[str, str] | None = None,
+    caption: str | None = None,
+    label: str | None = None,
     out: str | os.PathLike[str] | None = None,
 ) -> pd.DataFrame:
     """Tabulate stored results, with (problem, degree) down and algorithms across.
@@ -103,29 +111,64 @@ def table(
 
     Args:
         results: A results folder, or what `run` or `load` returned.
-        metric: A variable of the dataset. By default the residual, with a problem's weights.
+        metric: A variable of the dataset, or "minimax_ratio". By default the residual, with a
+            problem's weights.
         problems: Labels to keep, in this order. `*` matches anything; `!` first leaves out.
         algorithms: Likewise.
         degrees: Degrees to keep, such as "2:20:2".
         starts: How to summarise random starts: "best", "median", "worst", "default" (start 0),
             or "share", the share of them within 1 % of the best fit at that degree.
-        stable: Leave out fits with unstable poles.
-        summary: Rank the algorithms across problems and degrees instead, one to a row.
+        stable: Leave out fits of a frequency response that are not known to be stable.
+        passive: Also leave out fits of S-parameters that are not known to be passive.
+        by: What runs down the rows: "degree", "problem", or an option such as "noise".
+        over: Options to pool, such as "seed". A cell is then the median over their values.
+        tolerance: Give the least degree whose error reaches this, with problems down the rows,
+            or the `metric` of that fit. The error is the one that `recommend` uses.
+        summary: Rank the algorithms across problems and degrees instead, one to a row. Over
+            several seeds, each ratio comes with a bootstrap interval.
         tidy: Give one row a cell instead, with its status, marks and message.
         digits: The significant digits in `out`. CSV always has them all.
+        names: What to call some algorithms or problems, by label.
+        caption: Plain text in place of the usual caption in `out`.
+        label: The label of a LaTeX table.
         out: Also write the table to this .txt, .md, .tex or .csv file.
+
+    Returns:
+        The numbers. The index has the problem, the degree unless there is a tolerance, and the
+        option `by` if there is one.
+
+    Examples:
+        >>> import ratbench
+        >>> runs = ratbench.run("exp", "ssk,aaa", "2:6:2", workers=1)
+        >>> ratbench.table(runs).shape
+        (3, 2)
+        >>> ratbench.table(runs, tolerance=0.1).columns.tolist()
+        ['ssk', 'aaa']
     """
-    runs = select(results, problems, algorithms, degrees, stable=stable).runs
-    chosen = TableRequest(runs, choose_metric(metric, runs), starts, summary, tidy, digits)
+    view = open_view(
+        results,
+        metric,
+        problems=problems,
+        algorithms=algorithms,
+        degrees=degrees,
+        starts=starts,
+        stable=stable,
+        passive=passive,
+        by=by,
+        over=over,
+        tolerance=tolerance,
+        names=names,
+    )
+    chosen = TableRequest(view, summary, tidy, digits, caption, label)
     if out is not None:
         save(out, chosen.render(format_of(out)).encode())
+    view.warn(timed=summary)
     return chosen.frame()
 
 
-def format_table(results: Source, format: str = "text", metric: str | None = None) -> str:
-    """Return the table of all the runs, for printing."""
-    runs = select(results).runs
-    return TableRequest(runs, choose_metric(metric, runs)).render(format, terminal_width())
+def format_table(results: Source) -> str:
+    """Return all the runs as text, in as few tables as show them. A sweep ends with this."""
+    return TableRequest(View.compact(select(results))).render("text", terminal_width())
 
 
 def format_of(path: str | os.PathLike[str]) -> str:

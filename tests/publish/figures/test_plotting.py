@@ -9,7 +9,7 @@ from matplotlib.text import Text
 
 import ratbench
 from ratbench.core.errors import RatbenchWarning
-from ratbench.publish.figures.kinds import KINDS
+from ratbench.publish.charts.kinds import KINDS
 
 
 def lines(panel, marker):
@@ -165,8 +165,8 @@ def test_a_spurious_pole_is_marked(tmp_path):
 
 def test_the_denominator_vanishes_on_the_true_line_beyond_the_samples(swept):
     (panel,) = ratbench.plot(swept, "denominator", algorithms="ssk").axes
-    vertices = panel.collections[-1].get_paths()[0].vertices
-    np.testing.assert_allclose(vertices[:, 0], 1.2, atol=1e-6)
+    vertices = panel.lines[-1].get_xdata()
+    np.testing.assert_allclose(np.unique(vertices[~np.isnan(vertices)].round(6)), [1.2])
     assert panel.get_xlim() == (-1.5, 1.5)
 
 

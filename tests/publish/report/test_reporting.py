@@ -1,4 +1,7 @@
+import re
 import shutil
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -51,19 +54,93 @@ def column(page, index):
     return page.locator(f".view:visible tbody tr > :nth-child({index})").all_inner_texts()
 
 
-def test_the_page_opens_with_the_answer(visit, report, swept):
-    page = visit(report)
-    first, second = page.locator(".card").all()
+@pytest.mark.parametrize("width", [1200, 375])
+def test_the_page_opens_with_the_answer_and_then_a_picture(visit, report, swept, width):
+    page = visit(report, width)
     choice = ratbench.recommend(swept, "runge")
-    assert first.locator(".choice").first.inner_text().startswith(f"{choice.algorithm} at degree 2")
-    assert first.bounding_box()["y"] + first.bounding_box()["height"] < 800
-    assert "has 1 unstable pole" in second.locator(".warning").inner_text()
+    assert "the least relative residual overall" in page.inner_text(".verdict")
+    assert page.inner_text(".tiles small >> nth=0").startswith(f"{choice.algorithm} at degree 2")
+    picture = page.locator(".tiles").bounding_box()
+    assert picture["y"] + picture["height"] < 800
+    page.click(".tiles a >> text=growing")
+    assert "unstable pole" in page.inner_text("#problem-2 .card")
 
 
-def test_the_figures_load(visit, report):
-    widths = visit(report).evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert len(widths) >= 10
-    assert min(widths) > 0
+def test_the_picture_has_each_ratio_to_the_best(visit, stored, row):
+    results = {"f": {"a": (1e-3, 1e-6), "b": (2e-3, 8e-6)}, "g": {"a": ("failed",), "b": (0.1,)}}
+    runs = [
+        row(name, degree, value, problem=problem)
+        for problem, each in results.items()
+        for name, values in each.items()
+        for degree, value in enumerate(values)
+    ]
+    page = visit(ratbench.report(stored(*runs, row("c", 0, "skipped"))))
+    assert page.locator(".tiles thead th").all_inner_texts() == ["a", "b", "c"]
+    tiles = page.locator(".tiles tbody td")
+    assert tiles.all_inner_texts() == ["1", "4", "", "✕", "1", ""]
+    colours = tiles.evaluate_all("all => all.map(each => getComputedStyle(each).backgroundColor)")
+    assert colours[0] == colours[4] != colours[1]
+    tiles.nth(1).hover()
+    assert page.inner_text("#tip") == "b: 4.00 times the best, over 2 cases"
+
+
+def test_every_kind_of_chart_is_there(visit, swept, tmp_path):
+    page = visit(ratbench.report(swept, tmp_path / "all.html"), java_script_enabled=False)
+    captions = " ".join(page.locator("figcaption").all_inner_texts())
+    for words in ("against degree", "against time", "within a factor", "each start", "iteration"):
+        assert words in captions
+    for words in ("leading fits at", "miss the data", "poles and zeros", "are infinite"):
+        assert words in captions
+    assert "nan" not in " ".join(re.findall(r' d="([^"]*)"', page.content()))
+
+
+@pytest.fixture
+def chart(visit, stored, row):
+    """The residual chart of ten algorithms, each worse than the one before."""
+    runs = [row(f"a{i}", d, 10.0 ** (i - 2 * d)) for i in range(10) for d in (5, 6)]
+    page = visit(ratbench.report(stored(*runs)))
+    figure = page.locator(".problem figure").first
+    figure.scroll_into_view_if_needed()
+    return figure
+
+
+def drawn(chart):
+    return chart.locator("g[data-tips]:visible").evaluate_all("all => all.map(g => g.dataset.key)")
+
+
+def test_a_chart_shows_the_value_under_the_pointer(chart):
+    line = chart.locator('g[data-key="a3"] path').first.bounding_box()
+    chart.page.mouse.move(line["x"] + line["width"] - 3, line["y"] + line["height"] - 3)
+    assert chart.page.inner_text("#tip") == "a3, degree 6: 1.000e-09"
+    chart.page.mouse.move(1, 1)
+    assert chart.page.locator("#tip").is_hidden()
+
+
+def test_the_legend_hides_shows_and_isolates(chart):
+    leading = {f"a{i}" for i in range(8)}
+    assert set(drawn(chart)) == leading
+    chart.get_by_role("button", name="a2").click()
+    chart.get_by_role("button", name="a9").click()
+    assert set(drawn(chart)) == leading - {"a2"} | {"a9"}
+    chart.get_by_role("button", name="a4").dblclick()
+    assert drawn(chart) == ["a4"]
+    chart.get_by_role("button", name="a4").click(modifiers=["Shift"])
+    assert set(drawn(chart)) == leading
+
+
+def test_seeds_are_pooled_and_a_grid_gets_its_chart(visit, stored, seeded):
+    page = visit(ratbench.report(stored(*seeded)))
+    assert page.locator(".tiles tbody tr").count() == 3
+    assert "median over 5 seeds" in page.inner_text(".view:visible .caption")
+    assert "Residual against noise" in page.inner_text("#ranking")
+
+
+def test_the_report_loads_no_plotting_library(swept, tmp_path):
+    code = (
+        "import sys, ratbench; ratbench.report(*sys.argv[1:]); print('matplotlib' in sys.modules)"
+    )
+    command = [sys.executable, "-c", code, swept, tmp_path / "report.html"]
+    assert subprocess.run(command, capture_output=True, text=True).stdout == "False\n"
 
 
 def test_the_controls_choose_a_problem_and_a_metric(visit, report):
@@ -71,7 +148,7 @@ def test_the_controls_choose_a_problem_and_a_metric(visit, report):
     page.select_option("#metric", label="condition number")
     page.select_option("#problem", label="growing")
     assert page.locator(".view:visible .caption").inner_text() == "growing: condition number"
-    page.click(".subject a >> nth=0")
+    page.click(".tiles a >> nth=0")
     page.wait_for_selector("#problem-1", state="visible")
     assert page.locator(".problem:visible h3").inner_text() == "runge"
 

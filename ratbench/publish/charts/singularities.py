@@ -1,21 +1,22 @@
 """Where a model is infinite: poles and zeros in one variable, the denominator's zeros in two."""
 
 import math
-from typing import Any
+from dataclasses import replace
 
+import contourpy
 import numpy as np
-from matplotlib.axes import Axes
 
 from ...core.arrays import Array
 from ...core.problem import Problem
-from ...models.base import RationalModel
 from ...models.poles import are_spurious, are_unstable
 from ..analysis.selection import Results
 from .canvas import Canvas
-from .domain import Coordinate, spans_decades, symmetric_log
-from .fits import open_fits
+from .domain import Coordinate, frequency_unit, spans_decades
+from .fits import SavedFit, open_fits
 from .maps import Plane
-from .style import ALARM, GREY, INK
+from .scales import decades_axis
+from .scene import Axis, Band, Panel
+from .style import ALARM, GREY, Look
 
 _MOST_DOTS = 3000
 _GRID = 241
@@ -25,78 +26,75 @@ _BEYOND = 0.25
 
 def draw_poles(canvas: Canvas, results: Results) -> None:
     """Draw the poles and zeros near the samples. A title counts the poles that lie further out."""
-    problem, fits = open_fits(canvas, results)
-    models = {fit: fit.model for fit in fits if fit.model}
-    poles = [model.poles() for model in models.values()]
+    problem, fits, title = open_fits(canvas, results)
+    poles = {fit: fit.model.poles() for fit in fits if fit.model}
     decades = spans_decades(np.abs(problem.x))
-    low, high = _view(problem, np.concatenate(poles), decades)
-    titles = []
-    for fit, own in zip(models, poles, strict=True):
+    low, high = _view(problem, np.concatenate(list(poles.values())), decades)
+    unit, size = frequency_unit(problem)
+    name = f"s/2π in {unit}" if problem.parameter else "s" if problem.frequency_response else "x"
+    sizes = np.abs(problem.x) / size
+    scale = decades_axis(np.concatenate([sizes, -sizes]), "") if decades else Axis()
+    across = replace(scale, low=low.real / size, high=high.real / size, label=f"Re {name}")
+    up = replace(scale, low=low.imag / size, high=high.imag / size, label=f"Im {name}")
+    panels = []
+    for fit, own in poles.items():
         outside = len(own) - _inside(own, low, high).sum()
-        titles.append(fit.title + (f" ({outside} outside)" if outside else ""))
+        panels.append(Panel(fit.title + (f" ({outside} outside)" if outside else ""), across, up))
+        _draw_samples(canvas, panels[-1], problem.x.real / size, problem.x.imag / size)
+        _draw_roots(canvas, panels[-1], fit, own, size)
     true_shape = not decades and not problem.frequency_response
     aspect = (high - low).imag / (high - low).real if true_shape else 1
-    panels = canvas.panels(titles, 2.1, aspect)
-    if decades:
-        sizes = np.abs(problem.x)
-        for axis in ("x", "y"):
-            symmetric_log(panels[0], axis, np.concatenate([sizes, -sizes]))
-    panels[0].set(xlim=(low.real, high.real), ylim=(low.imag, high.imag))
-    for panel, (fit, model), own in zip(panels, models.items(), poles, strict=True):
-        _draw_samples(canvas, panel, problem.x.real, problem.x.imag)
-        _draw_roots(canvas, panel, problem, model, own, canvas.styles[fit.key.algorithm].colour)
-        if decades:
-            panel.tick_params("x", labelrotation=90)
-        if true_shape:
-            panel.set_box_aspect(aspect)
-    name = "$s$" if problem.frequency_response else "$x$"
-    canvas.label(panels, f"Re {name}", f"Im {name}")
+    canvas.add(panels, 2.1, aspect, title=title, exact_aspect=true_shape)
 
 
 def draw_denominator(canvas: Canvas, results: Results) -> None:
     """Draw the zero set of the denominator q in and around the box of the samples."""
-    problem, fits = open_fits(canvas, results)
+    problem, fits, title = open_fits(canvas, results)
     plane = Plane.of(problem)
-    panels = plane.panels(canvas, [fit.title for fit in fits])
     (u, first), (v, second) = (_extended(each) for each in (plane.across, plane.up))
     points = np.stack(np.meshgrid(first, second), axis=-1)
     x, y = plane.project(problem.x)
-    panels[0].set(xlim=(u[0], u[-1]), ylim=(v[0], v[-1]))
+    across = replace(plane.across.axis(), low=u[0], high=u[-1])
+    up = replace(plane.up.axis(), low=v[0], high=v[-1])
+    box = Band(np.array([x.min(), x.max()]), np.full(2, y.min()), np.full(2, y.max()), GREY)
+    panels = [Panel(fit.title, across, up, [box]) for fit in fits]
     for panel, fit in zip(panels, fits, strict=True):
         assert fit.model is not None
-        panel.fill_between([x.min(), x.max()], y.min(), y.max(), color="#eceef1", linewidth=0)
         _draw_samples(canvas, panel, x, y)
         for (meaning, dashes), values in _real_parts(fit.model.denominator(points)).items():
-            canvas.key(meaning, linestyle=dashes, color=ALARM)
-            if np.nanmin(values) < 0 < np.nanmax(values):
-                panel.contour(u, v, values, [0], colors=ALARM, linewidths=1, linestyles=dashes)
+            pieces = contourpy.contour_generator(u, v, values, line_type="Separate").lines(0.0)
+            gap = np.full((1, 2), np.nan)
+            path = np.concatenate([gap, *(np.vstack([piece, gap]) for piece in pieces)])
+            canvas.mark(panel, meaning, path[:, 0], path[:, 1], Look(ALARM, dashes=dashes, width=1))
+    plane.add(canvas, panels, title, None)
 
 
-def _draw_samples(canvas: Canvas, panel: Axes, x: Array, y: Array) -> None:
+def _draw_samples(canvas: Canvas, panel: Panel, x: Array, y: Array) -> None:
     shown = slice(None, None, math.ceil(len(x) / _MOST_DOTS))
-    size = 2.5 if len(x) < 200 else 1.3
-    dots = canvas.key("samples", marker="o", markersize=size, color=GREY, mew=0)
-    panel.plot(x[shown], y[shown], rasterized=len(x) > 500, **dots)
+    dots = Look(GREY, "o", size=2.5 if len(x) < 200 else 1.3, edge=0)
+    canvas.mark(panel, "samples", x[shown], y[shown], dots, tips=())
 
 
-def _draw_roots(
-    canvas: Canvas, panel: Axes, problem: Problem, model: RationalModel, poles: Array, colour: str
-) -> None:
-    def mark(meaning: str, points: Array, shade: str, **look: Any) -> None:
-        if len(points):
-            symbol = canvas.key(
-                meaning, color=INK if shade == colour else shade, mfc="none", **look
-            )
-            symbol["color"] = shade
-            panel.plot(points.real, points.imag, **symbol)
+def _draw_roots(canvas: Canvas, panel: Panel, fit: SavedFit, poles: Array, unit: float) -> None:
+    def mark(meaning: str, points: Array, look: Look) -> None:
+        canvas.mark(
+            panel,
+            meaning,
+            points.real / unit,
+            points.imag / unit,
+            look,
+            neutral=look.colour != ALARM,
+        )
 
+    problem, model, colour = fit.problem, fit.model, canvas.looks[fit.key.algorithm].colour
+    assert model is not None
     if problem.outputs == 1:
-        mark("zeros", model.zeros(), colour, marker="o", markersize=4.5)
-    mark("poles", poles, colour, marker="x", markersize=4, mew=1.1)
-    spurious = are_spurious(poles, model.residues(), problem.x, problem.y)
-    mark("spurious", poles[spurious], ALARM, marker="s", markersize=8)
+        mark("zeros", model.zeros(), Look(colour, "o", False, size=4.5))
+    mark("poles", poles, Look(colour, "x", edge=1.1))
+    spurious = are_spurious(poles, model.residues(), problem.x, problem.y, problem.weights)
+    mark("spurious", poles[spurious], Look(ALARM, "s", False, size=8))
     if problem.frequency_response:
-        mark("unstable", poles[are_unstable(poles)], ALARM, marker="D", markersize=7)
+        mark("unstable", poles[are_unstable(poles, problem.x)], Look(ALARM, "D", False, size=7))
 
 
 def _view(problem: Problem, poles: Array, decades: bool) -> tuple[complex, complex]:
@@ -145,6 +143,6 @@ def _real_parts(q: Array) -> dict[tuple[str, str], Array]:
     if np.nanmax(np.abs(q.imag)) <= 1e-8:
         return {("zeros of the denominator", "solid"): q.real}
     return {
-        ("Re $q$ = 0", "solid"): q.real,
-        ("Im $q$ = 0 (zeros where they cross)", "dashed"): q.imag,
+        ("Re q = 0", "solid"): q.real,
+        ("Im q = 0 (zeros where they cross)", "long"): q.imag,
     }

@@ -1,22 +1,25 @@
-"""The kinds of figure, and which of the selected runs each one shows."""
+"""The kinds of chart, and which of the selected runs each one shows."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+import pandas as pd
+
 from ...core.errors import InputError
 from ..analysis.cells import CELL
 from ..analysis.recommendation import choose
-from ..analysis.selection import Results
-from .accuracy import draw_profile, draw_residual, draw_time
-from .canvas import Canvas, PlotOptions
+from ..analysis.selection import RUN, Results
+from .accuracy import draw_residual, draw_time
+from .canvas import Canvas, ChartOptions
 from .errors import draw_error
 from .iterations import draw_history, draw_starts
+from .profiles import draw_profile
 from .response import draw_fit
 from .scales import evenly
 from .singularities import draw_denominator, draw_poles
 
-_Split = Callable[[Results, PlotOptions, bool], Iterator[Results]]
-"""From the runs, the options and whether degrees were named, to the blocks of a figure."""
+_Split = Callable[[Results, ChartOptions], Iterator[Results]]
+"""From the runs and the options to the blocks of a figure."""
 
 
 @dataclass(frozen=True)
@@ -28,57 +31,59 @@ class Kind:
         split: Cuts the runs into blocks.
         needs: What a run must be to appear.
         suits: Tells which runs are so.
+        takes: Which of `by`, `over` and `tolerance` it can show.
+        curves: Whether the algorithms share its panels.
     """
 
     draw: Callable[[Canvas, Results], None]
     split: _Split
     needs: str = "a finished run"
     suits: Callable[[Results], Results] = lambda results: results
+    takes: tuple[str, ...] = ()
+    curves: bool = True
 
-    def blocks(
-        self, results: Results, options: PlotOptions, *, degrees_named: bool = False
-    ) -> list[Results]:
+    def blocks(self, results: Results, options: ChartOptions) -> list[Results]:
         """Return the runs of each block of the figure."""
-        if options.start is not None:
-            results = results.where(results.runs["start"] == options.start)
         suited = self.suits(results)
         if not (suited.runs["status"] == "ok").any():
             raise InputError(
                 f"nothing to draw: this figure needs {self.needs}, and the selection has none; "
                 "ratbench table shows what became of each run"
             )
-        return list(self.split(suited, options, degrees_named))
+        return list(self.split(suited, options))
 
 
-def _together(results: Results, _options: PlotOptions, _degrees_named: bool) -> Iterator[Results]:
+def _together(results: Results, _options: ChartOptions) -> Iterator[Results]:
     yield results
 
 
-def _by_problem(results: Results, _options: PlotOptions, degrees_named: bool) -> Iterator[Results]:
+def _by_problem(results: Results, options: ChartOptions) -> Iterator[Results]:
     """Yield each problem, at four of its degrees unless the user named some."""
     for _, own in results.by("problem"):
         degrees = own.labels("degree")
-        yield own.where(own.runs["degree"].isin(degrees if degrees_named else evenly(degrees, 4)))
+        yield own.where(
+            own.runs["degree"].isin(degrees if options.degrees_named else evenly(degrees, 4))
+        )
 
 
-def _by_rows_of_degrees(
-    results: Results, options: PlotOptions, degrees_named: bool
-) -> Iterator[Results]:
+def _by_rows_of_degrees(results: Results, options: ChartOptions) -> Iterator[Results]:
     """Yield each problem in rows of degrees, with the lowest start of each algorithm."""
     first = results.where(~results.runs.duplicated(CELL))
     size = options.columns or max(1, int(options.width / 1.45))
     for _, own in first.by("problem"):
-        degrees = own.labels("degree") if degrees_named else evenly(own.labels("degree"), size)
+        degrees = (
+            own.labels("degree") if options.degrees_named else evenly(own.labels("degree"), size)
+        )
         for start in range(0, len(degrees), size):
             yield own.where(own.runs["degree"].isin(degrees[start : start + size]))
 
 
-def _by_case(results: Results, _options: PlotOptions, degrees_named: bool) -> Iterator[Results]:
+def _by_case(results: Results, options: ChartOptions) -> Iterator[Results]:
     """Yield each problem at the named degrees or its recommended one, with the best starts."""
     for _, own in results.by("problem"):
         ranked = own.runs.sort_values("weighted_residual", kind="stable")
         best = own.where(own.runs.index.to_series().isin(ranked.drop_duplicates(CELL).index))
-        if degrees_named:
+        if options.degrees_named:
             yield from (block for _, block in best.by("degree"))
         else:
             degree = choose(own, None, None).degree
@@ -97,29 +102,47 @@ def _with_history(results: Results) -> Results:
     return results.where((results.runs["status"] == "ok") & (results.runs["iterations"] > 0))
 
 
-def _finished(results: Results) -> Results:
-    return results.where(results.runs["status"] == "ok")
+def _saved(results: Results) -> Results:
+    """Keep the finished runs whose model or errors the folder holds. A published study has none."""
+    finished = results.where(results.runs["status"] == "ok")
+    if finished.runs.empty:
+        return finished
+    held = results.held()
+    saved = finished.where(
+        pd.Series(
+            [key in held for key in finished.runs[RUN].itertuples(index=False, name=None)],
+            finished.runs.index,
+        )
+    )
+    if saved.runs.empty:
+        raise InputError(
+            f"{results.origin} no longer holds the models of these runs, or came without them; "
+            "run their sweep into this folder again"
+        )
+    return saved
 
 
 def _with_model(variables: int | None = None) -> Callable[[Results], Results]:
     def suits(results: Results) -> Results:
         runs, facts = results.runs, results.problems
         labels = [label for label in facts if variables in (None, facts[label]["variables"])]
-        return _finished(results.where((runs["saved"] == "model") & runs["problem"].isin(labels)))
+        return _saved(results.where((runs["saved"] == "model") & runs["problem"].isin(labels)))
 
     return suits
 
 
 KINDS = {
-    "residual": Kind(draw_residual, _together),
-    "starts": Kind(draw_starts, _by_problem, "random starts", _with_several_starts),
+    "residual": Kind(draw_residual, _together, takes=("by", "over", "tolerance")),
+    "starts": Kind(draw_starts, _by_problem, "random starts", _with_several_starts, curves=False),
     "history": Kind(draw_history, _by_rows_of_degrees, "a history", _with_history),
-    "error": Kind(draw_error, _by_case, suits=_finished),
+    "error": Kind(draw_error, _by_case, "saved errors", _saved, curves=False),
     "fit": Kind(draw_fit, _by_case, "a saved model", _with_model()),
-    "poles": Kind(draw_poles, _by_case, "a saved model in one variable", _with_model(1)),
-    "denominator": Kind(
-        draw_denominator, _by_case, "a saved model in two variables", _with_model(2)
+    "poles": Kind(
+        draw_poles, _by_case, "a saved model in one variable", _with_model(1), curves=False
     ),
-    "time": Kind(draw_time, _together),
-    "profile": Kind(draw_profile, _together),
+    "denominator": Kind(
+        draw_denominator, _by_case, "a saved model in two variables", _with_model(2), curves=False
+    ),
+    "time": Kind(draw_time, _together, takes=("by", "over")),
+    "profile": Kind(draw_profile, _together, takes=("by", "over", "tolerance")),
 }

@@ -1,0 +1,192 @@
+"""One way of looking at some runs, which a table, a ranking and a figure all share."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from ...core.degree import DegreesLike, as_degree, count_unknowns
+from ...core.errors import InputError, RatbenchWarning
+from ...core.text import printable
+from ..wording import listing
+from .bounds import refuted_bounds
+from .cells import ROW, first_to_reach, pool, summarise, with_best
+from .grouping import AXES, Grouping, varied_options
+from .machines import foreign_times
+from .metrics import DEGREE, Metric, choose_metric, deciding_error
+from .selection import Names, Results, Source, as_list, select
+
+_ERROR = Metric("deciding_error", "error", "relative")
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    """Some runs, and what to show of them. `ratbench.table` describes the fields."""
+
+    results: Results
+    metric: Metric
+    starts: str = "best"
+    by: str = "degree"
+    over: tuple[str, ...] = ()
+    tolerance: float | None = None
+
+    @classmethod
+    def compact(cls, results: Results) -> "View":
+        """Return the view with fewest tables: seeds pooled, and a grid's option down the rows."""
+        view = cls(results, choose_metric(None, results.runs)).over_seeds()
+        varied = varied_options(results.labels("problem"), view.over)
+        by = max(varied, key=varied.__getitem__, default="")
+        degrees = results.runs.groupby("problem", observed=True)["degree"].nunique().max()
+        if not by or by in AXES or varied[by] <= max(degrees, 1 if view.over else 2):
+            return view
+        by_option = replace(view, by=by)
+        return view if by_option.grouping.lacking(results.runs) else by_option
+
+    def over_seeds(self) -> "View":
+        """Return the view with seeds pooled too, if the problems differ in them."""
+        varied = "seed" in varied_options(self.results.labels("problem"))
+        if not varied or "seed" in (self.by, *self.over):
+            return self
+        return replace(self, over=(*self.over, "seed"))
+
+    @cached_property
+    def grouping(self) -> Grouping:
+        """How the labels are taken apart."""
+        return Grouping.of(self.results.dataset, self.results.runs, self.by, self.over)
+
+    @property
+    def down(self) -> str:
+        """The column of `cells` that runs down a table's rows, or along a figure's axis."""
+        return self.by if self.by in AXES else "option"
+
+    @property
+    def shown(self) -> Metric:
+        """What the values are: the metric, unless they are a share of starts."""
+        if self.starts != "share":
+            return self.metric
+        return replace(self.metric, title="share of starts", kind="share", symbol="")
+
+    @cached_property
+    def members(self) -> pd.DataFrame:
+        """A cell for each problem, degree and algorithm, before any is pooled."""
+        runs = self.results.runs
+        if self.tolerance is None:
+            cells = summarise(runs, self.metric, self.starts)
+        else:
+            cells = summarise(runs.assign(deciding_error=deciding_error(runs)), _ERROR, self.starts)
+            cells = cells.assign(unknowns=self.unknowns(cells))
+            cells = first_to_reach(cells, self.tolerance, self.metric)
+        return self.grouping.apply(cells).reset_index(drop=True)
+
+    @cached_property
+    def cells(self) -> pd.DataFrame:
+        """A cell for each row and algorithm, in order, with the best of each row marked."""
+        keys = [*ROW, "algorithm"]
+        if self.over:
+            return with_best(pool(self.members, keys, self.shown), self.members, self.shown)
+        return with_best(self.members.sort_values(keys).assign(pooled=1), None, self.shown)
+
+    def unknowns(self, cells: pd.DataFrame) -> list[int]:
+        """Count the coefficients, which puts total and per-variable degrees on one scale."""
+        problems = self.results.problems
+        sizes: dict[tuple[str, str], int] = {}
+        pairs = list(zip(cells["problem"], cells["degree"], strict=True))
+        for problem, label in set(pairs):
+            degree = as_degree(label)
+            variables = problems.get(problem, {}).get("variables") or degree.variables or 1
+            sizes[problem, label] = count_unknowns(degree, variables)
+        return [sizes[pair] for pair in pairs]
+
+    @property
+    def apart(self) -> list[str]:
+        """The columns of `cells` in which the tables or panels differ."""
+        return [key for key in ("problem", "degree") if key != self.down]
+
+    def subject(self, cell: Mapping[Any, Any]) -> str:
+        """Name the table or panel that a cell lies in."""
+        problem = self.results.name(cell["problem"]) if "problem" in self.apart else ""
+        degree = f"degree {cell['degree']}" if "degree" in self.apart and cell["degree"] else ""
+        return " at ".join(filter(None, [problem, degree]))
+
+    def describe_part(self, label: str) -> str:
+        """Name the ranking or the profile of one problem, or of one value of an option."""
+        return self.results.name(label) if self.by in AXES or not label else f"{self.by} {label}"
+
+    @property
+    def title(self) -> str:
+        """What the values measure."""
+        if self.tolerance is None:
+            return self.metric.title
+        if self.metric is DEGREE:
+            return f"least degree that reaches {self.tolerance:g}"
+        return f"{self.metric.title} to reach {self.tolerance:g}"
+
+    def describe_pooling(self, counts: Sequence[int]) -> str:
+        """Say over what some cells are medians, given how many each one pools."""
+        if max(counts, default=0) < 2:
+            return ""
+        what = "seeds" if self.over == ("seed",) else f"values of {listing(self.over)}"
+        return f"median over {'up to ' * (min(counts) < max(counts))}{max(counts)} {what}"
+
+    def cautions(self, *, timed: bool = False) -> list[str]:
+        """Return what to warn the user of. `timed` says that times show beside the metric."""
+        results, found = self.results, []
+        if lacking := self.grouping.lacking(results.runs):
+            found.append(f"left out, for want of the option {self.by}: {listing(lacking)}")
+        if self.metric.kind == "optimum":
+            found.append(refuted_bounds(results.runs))
+        if timed or self.metric.kind == "time":
+            found.append(foreign_times(results.runs, results.sweeps, results.origin))
+        return [printable(each) for each in found if each]
+
+    def warn(self, *, timed: bool = False) -> None:
+        """Issue the `cautions` as warnings."""
+        for caution in self.cautions(timed=timed):
+            warnings.warn(caution, RatbenchWarning, stacklevel=3)
+
+
+def open_view(
+    source: Source,
+    metric: str | None = None,
+    *,
+    problems: Names = None,
+    algorithms: Names = None,
+    degrees: DegreesLike | None = None,
+    starts: str = "best",
+    stable: bool = False,
+    passive: bool = False,
+    by: str = "degree",
+    over: Names = None,
+    tolerance: float | None = None,
+    names: Mapping[str, str] | None = None,
+    histories: bool = False,
+) -> View:
+    """Open some results, and check a user's choices against them."""
+    if tolerance is not None and not 0 < tolerance < math.inf:
+        raise InputError(f"the tolerance is a relative residual above 0, not {tolerance}")
+    if tolerance is not None and starts == "share":
+        raise InputError("a share of starts has no tolerance to reach; drop one of the two")
+    if tolerance is None and metric == DEGREE.name:
+        raise InputError("the degree is a metric only with a tolerance that it must reach")
+    pooled = tuple(dict.fromkeys(as_list(over)))
+    results = select(
+        source,
+        problems,
+        algorithms,
+        degrees,
+        stable=stable,
+        passive=passive,
+        histories=histories,
+        free=[*pooled, *[by] * (by not in AXES)],
+        names=names,
+    )
+    if starts == "default" and not (results.runs["start"] == 0).any():
+        raise InputError("these runs include no default start; summarise their starts")
+    least_degree = tolerance is not None and metric in (None, DEGREE.name)
+    shown = DEGREE if least_degree else choose_metric(metric, results.runs)
+    by = "problem" if tolerance is not None and by == "degree" else by
+    return View(results, shown, starts, by, pooled, tolerance)

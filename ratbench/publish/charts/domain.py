@@ -1,0 +1,96 @@
+"""How the samples of one variable lie, and so which real coordinate to draw them along."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.problem import Problem
+from .scales import decades_axis, linear_axis
+from .scene import Axis
+
+_HERTZ = ("Hz", "kHz", "MHz", "GHz", "THz")
+_FLAT = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Coordinate:
+    """A real coordinate for one variable.
+
+    Attributes:
+        label: Its name on an axis.
+        samples: The variable at the samples.
+        of: From points to the coordinate.
+        point: Its inverse, or None if the samples lie on no line or circle.
+    """
+
+    label: str
+    samples: Array
+    of: Callable[[Array], Array]
+    point: Callable[[Array], Array] | None
+
+    @property
+    def values(self) -> Array:
+        """The coordinate of each sample."""
+        return self.of(self.samples)
+
+    @property
+    def logarithmic(self) -> bool:
+        """Whether the samples are spread over decades, and not crowded at the top one."""
+        return spans_decades(self.values)
+
+    def axis(self, margin: float = 0.02) -> Axis:
+        """Return the axis that the samples call for."""
+        return (decades_axis if self.logarithmic else linear_axis)(self.values, self.label, margin)
+
+    def refined(self, count: int) -> Array:
+        """Return about `count` values, spaced as the samples are and including them if few."""
+        values = np.unique(self.values)
+        between = (count - 1) // max(1, len(values) - 1)
+        places = np.linspace(
+            0, len(values) - 1, (len(values) - 1) * between + 1 if between else count
+        )
+        return np.asarray(np.interp(places, np.arange(len(values)), values))
+
+
+def coordinates(problem: Problem) -> list[Coordinate]:
+    """Return a coordinate for each variable of a problem."""
+    if problem.variables > 1:
+        names = (
+            "x" + "".join(chr(0x2080 + int(d)) for d in str(i + 1))
+            for i in range(problem.variables)
+        )
+        return [_coordinate(x, name) for x, name in zip(problem.x.T, names, strict=True)]
+    x = problem.x
+    if not problem.frequency_response or (np.abs(x.real) > _FLAT * np.abs(x)).any():
+        return [_coordinate(x, "x")]
+    unit, size = frequency_unit(problem)
+    label = f"frequency in {unit}" if problem.parameter else f"ω in {unit}"
+    return [Coordinate(label, x, lambda s: np.abs(s.imag) / size, lambda t: 1j * size * t)]
+
+
+def frequency_unit(problem: Problem) -> tuple[str, float]:
+    """Return the unit of frequency, and its size in rad/s. A network's is a multiple of hertz."""
+    if not problem.parameter:
+        return "rad/s", 1.0
+    top = max(np.abs(problem.x).max() / (2 * np.pi), 1.0)
+    power = min(int(np.log10(top) / 3 + 1e-9), len(_HERTZ) - 1)
+    return _HERTZ[power], 2 * np.pi * 1000.0**power
+
+
+def spans_decades(values: Array) -> bool:
+    """Whether half of the different magnitudes lie in the lowest eighth of a wide range."""
+    sizes = np.unique(np.abs(values[values != 0]))
+    return bool(len(sizes) > 2 and sizes[-1] > 50 * sizes[0] and np.median(sizes) < sizes[-1] / 8)
+
+
+def _coordinate(x: Array, name: str) -> Coordinate:
+    sizes = np.abs(x)
+    if (np.abs(x.imag) <= _FLAT * sizes).all():
+        return Coordinate(name, x, np.real, lambda t: t)
+    if (np.abs(x.real) <= _FLAT * sizes).all():
+        return Coordinate(f"Im {name}", x, np.imag, lambda t: 1j * t)
+    if np.ptp(sizes) <= _FLAT * sizes[0]:
+        return Coordinate(f"arg {name}", x, np.angle, lambda t: sizes[0] * np.exp(1j * t))
+    return Coordinate(f"Re {name}", x, np.real, None)

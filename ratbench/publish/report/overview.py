@@ -1,0 +1,114 @@
+"""All the results in one picture, and in a few sentences."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..analysis.marks import MARKS
+from ..analysis.metrics import NEAR, plain_number
+from ..analysis.ranking import charged, first_places, mostly_shared, rank
+from ..analysis.view import View
+from ..tables.sheet import PRINTED
+from ..wording import counted, listing
+
+SHADES = {NEAR: "within 1 %", 2: "2×", 10: "10×", 1e3: "1,000×", math.inf: "more"}
+"""The greatest ratio of each colour."""
+
+
+class Tile(NamedTuple):
+    """One algorithm on one problem. `shade` counts along `SHADES`, and is -1 for no result."""
+
+    text: str
+    shade: int
+    tip: str
+
+
+@dataclass(frozen=True)
+class Overview:
+    """Problems × algorithms, the best algorithm first.
+
+    Attributes:
+        summary: Who leads, in sentences.
+        algorithms: The columns.
+        rows: The tiles of each problem.
+        key: What the signs in the tiles mean.
+    """
+
+    summary: list[str]
+    algorithms: list[str]
+    rows: dict[str, list[Tile]]
+    key: list[str]
+
+
+def overview(view: View, contest: pd.DataFrame) -> Overview:
+    """Return the picture of some cells from `contests`, with each ratio a mean over the degrees."""
+    ranking = rank(contest, view.metric)
+    groups = charged(contest, view.metric).groupby(["problem", "algorithm"], observed=True)
+    totals = (
+        groups[["failed", *MARKS]].sum().assign(cases=groups.size(), log=groups["log_ratio"].mean())
+    )
+    tiles = dict(zip(totals.index, map(_tile, totals.to_dict("records")), strict=True))
+    reasons = view.members.drop_duplicates(["problem", "algorithm"])
+    for problem, algorithm, status, message in zip(
+        *(reasons[name] for name in ("problem", "algorithm", "status", "message")), strict=True
+    ):
+        tiles.setdefault((problem, algorithm), Tile("", -1, f"{status}: {message}"))
+    algorithms = list(dict.fromkeys([*ranking.index, *view.members["algorithm"]]))
+    rows = {
+        str(problem): [tiles.get((problem, name), Tile("", -1, "not run")) for name in algorithms]
+        for problem in view.members["problem"].unique().sort_values()
+    }
+    key = [f"{PRINTED[mark]} some fit {MARKS[mark]}" for mark in MARKS if totals[mark].any()]
+    key += ["✕ some run failed"] * bool(totals["failed"].any())
+    return Overview(list(_summary(view, ranking, contest)), algorithms, rows, key)
+
+
+def _tile(total: dict[Any, Any]) -> Tile:
+    cases = counted(total["cases"], "case")
+    if total["failed"] == total["cases"]:
+        return Tile("✕", -1, f"failed in {cases}")
+    ratio = math.exp(min(total["log"], 700))
+    text = f"{ratio:.{3 if NEAR < ratio < 1.1 else 2}g}" if ratio < 10 else f"{ratio:.0f}"
+    if ratio >= 999.5:
+        text = re.sub(r"\+0?", "", f"{ratio:.0e}")
+    signs = "".join(dict.fromkeys(PRINTED[mark] for mark in MARKS if total[mark]))
+    tip = [f"{plain_number(ratio)} times the best, over {cases}"]
+    tip += [f"{MARKS[mark]} in {total[mark]}" for mark in MARKS if total[mark]]
+    tip += [f"failed in {total['failed']}"] * bool(total["failed"])
+    shade = int(np.searchsorted(list(SHADES), ratio))
+    return Tile(text + signs + "✕" * bool(total["failed"]), shade, "; ".join(tip))
+
+
+def _summary(view: View, ranking: pd.DataFrame, contest: pd.DataFrame) -> Iterator[str]:
+    """Name the leaders among the algorithms that ran at least half of the cases."""
+    if len(ranking) < 2 or ranking["suited_ratio"].isna().all():
+        return
+    prefix = "" if mostly_shared(ranking) else "suited_"
+    figures = ranking[[prefix + name for name in ("cases", "wins", "ratio", "time_ratio")]]
+    figures = figures.rename(columns=lambda name: name.removeprefix(prefix))
+    figures = figures[2 * figures["cases"] >= figures["cases"].max()]
+    best = figures.iloc[0]
+    level = figures.index[figures["ratio"] <= NEAR * best["ratio"]]
+    tied = [name for name in figures.index if name in level or name in first_places(ranking)]
+    lead = f"{listing(tied)} tie for" if len(tied) > 1 else f"{best.name} has"
+    yield (
+        f"{lead} the least {view.metric.title} overall. {best.name} is "
+        f"within 1 % of the best in {best['wins']:.0f} of {counted(best['cases'], 'case')}."
+    )
+    timed = figures.dropna(subset="time_ratio")
+    if len(timed) > 1:
+        quick = timed.loc[timed["time_ratio"].idxmin()]
+        among = " of those timed on this machine" * bool(contest["foreign"].any())
+        yield (
+            f"{quick.name} is the fastest{among}, with on average "
+            f"{plain_number(quick['ratio'], 2)} times the least {view.metric.title}."
+        )
+    leading = contest[contest["algorithm"].isin(tied) & (contest["status"] == "ok")]
+    for mark, meaning in MARKS.items():
+        if flawed := list(leading.loc[leading[mark], "algorithm"].unique()):
+            yield f"Beware: some fit of {listing(flawed)} {meaning}."

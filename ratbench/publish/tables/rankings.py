@@ -1,0 +1,139 @@
+"""Rankings, laid out as sheets."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pandas as pd
+
+from ..analysis.cells import describe_starts
+from ..analysis.marks import LEFT_OUT
+from ..analysis.metrics import DEGREE, plain_number
+from ..analysis.ranking import contests, mostly_shared, rank
+from ..analysis.view import View
+from ..wording import counted, listing, sentence
+from .building import NOT_APPLICABLE
+from .notes import TESTED_ERROR
+from .sheet import Entry, Sheet
+
+_HEADINGS = {
+    "place": "place",
+    "cases": "cases",
+    "wins": "wins",
+    "ratio": "ratio to best",
+    "ratio_low": "from",
+    "ratio_high": "to",
+    "failures": "failures",
+    "seconds": "seconds",
+    "time_ratio": "ratio to fastest",
+}
+_FLAWS = {
+    "unstable": "Fits with unstable poles",
+    "nonpassive": "Fits that are not passive",
+    "unchecked": "Fits whose degree is unchecked",
+    "unjudged": "Fits that are not checked for stability or passivity",
+}
+
+
+def ranking_sheets(view: View) -> list[Sheet]:
+    """Return the ranking over the cases that all share, and over those that each one suits."""
+    how = describe_starts(view.starts, int(view.results.runs["start"].nunique()))
+    title = f"Ranking by {view.title}{f' ({how})' if how else ''}"
+    parts = dict(contests(view))
+    sheets = []
+    for label, cells in parts.items():
+        subject = view.describe_part(label)
+        ranking = rank(cells, view.metric)
+        shared = int(ranking["cases"].max()) if len(ranking) else 0
+        scopes = {"": f"over the {counted(shared, 'case')} that all these algorithms share"}
+        scopes = scopes if shared else {}
+        if not shared or (ranking["suited_cases"] > shared).any():
+            suited = {"suited_": "each algorithm over the cases that it shares with any rival"}
+            scopes = scopes | suited if mostly_shared(ranking) else suited | scopes
+        for prefix, scope in scopes.items():
+            caption = ", ".join(filter(None, [title, subject, scope]))
+            apart = ", ".join(filter(None, [subject, scope if len(scopes) > 1 else ""]))
+            sheets.append(replace(_sheet(view, ranking, prefix, caption), subject=apart))
+    notes = _notes(view, pd.concat(parts.values()), any("from" in s.columns for s in sheets))
+    sheets[-1] = replace(sheets[-1], notes=[*sheets[-1].notes, *notes])
+    return sheets
+
+
+def _sheet(view: View, ranking: pd.DataFrame, prefix: str, caption: str) -> Sheet:
+    ordered = ranking.sort_values(f"{prefix}ratio", kind="stable")
+    names = list(map(view.results.name, ordered.index))
+    columns = {
+        heading: list(map(_entry, ordered[prefix + name].tolist()))
+        for name, heading in _HEADINGS.items()
+        if prefix + name in ordered
+    }
+    notes = []
+    if f"{prefix}place_best" in ordered:
+        places = list(ordered[[f"{prefix}place_best", f"{prefix}place_worst"]].to_numpy())
+        columns = {"place": [_place(*each) for each in places]} | columns
+        if len(first := [n for n, (best, _) in zip(names, places, strict=True) if best == 1]) > 1:
+            notes.append(f"{listing(first, 20)} tie for first place.")
+    headings = list(columns)
+    if view.metric.kind == "optimum":
+        headings[headings.index("ratio to best")] = "ratio to bound"
+    rows = list(zip(*columns.values(), strict=True))
+    return Sheet(caption, "algorithm", names, headings, rows, notes)
+
+
+def _entry(value: float) -> Entry:
+    if isinstance(value, int):
+        return Entry(str(value))
+    return NOT_APPLICABLE if math.isnan(value) else Entry(plain_number(value))
+
+
+def _place(best: float, worst: float) -> Entry:
+    if math.isnan(best):
+        return NOT_APPLICABLE
+    return Entry(f"{best:.0f}" if best == worst else f"{best:.0f}–{worst:.0f}")
+
+
+def _notes(view: View, cells: pd.DataFrame, intervals: bool) -> Iterator[str]:
+    metric, runs = view.metric, view.results.runs
+    case = "a problem" if view.tolerance else "a problem at a degree"
+    yield (
+        f"A case is {case}. A win is a result within 1 % of the best, so several "
+        "can win. Ratios are geometric means; seconds is the total of the finished fits shown."
+    )
+    if intervals:
+        yield (
+            f"From and to give the 95 % interval of the ratio, by a bootstrap over "
+            f"{listing(view.over)}. Algorithms whose intervals overlap tie, and share their places."
+        )
+    if view.tolerance:
+        yield f"{TESTED_ERROR} Not to reach the tolerance is a failure."
+    if metric is DEGREE:
+        yield "Degrees are compared by their numbers of coefficients."
+    if metric.kind in ("relative", "absolute", "optimum", "gain"):
+        yield metric.levelling
+    if cells["failed"].any():
+        cost = "twice the worst result of its case"
+        if metric.kind == "relative":
+            cost = "the worst result of its case, and at least as a residual of 1"
+        yield f"A failure counts as {cost}."
+    finished = cells[cells["status"] == "ok"]
+    if (single := ~(finished.loc[~finished["foreign"], "repeats"] > 1)).any():
+        yield f"The times are {'' if single.all() else 'in part '}single timings."
+    if not single.all():
+        yield "Times within their spread tie."
+    for mark, flaw in _FLAWS.items():
+        if finished[mark].any():
+            yield f"{flaw} take part: {_tally(view, finished[finished[mark]])}."
+    for status in LEFT_OUT:
+        if (left := view.members["status"] == status).any():
+            yield f"Left out as {status}: {_tally(view, view.members[left])}."
+    here = view.members[~view.members["foreign"]] if metric.kind == "time" else view.members
+    untimed = set(runs.loc[runs["foreign"], "algorithm"]) if metric.kind == "time" else set()
+    absent = set(here["algorithm"]) - set(cells["algorithm"]) - untimed
+    if names := [view.results.name(each) for each in here["algorithm"].unique() if each in absent]:
+        yield f"Not ranked, for want of any {metric.title}: {listing(names, 20)}."
+    yield from map(sentence, view.cautions(timed=True))
+
+
+def _tally(view: View, cells: pd.DataFrame) -> str:
+    counts = cells.groupby("algorithm", observed=True).size()
+    return listing([f"{count} of {view.results.name(str(n))}" for n, count in counts.items()], 20)

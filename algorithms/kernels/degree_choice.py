@@ -1,5 +1,6 @@
 """Climbing through the degrees, and choosing the one that the data support."""
 
+import logging
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
@@ -11,6 +12,8 @@ from ratbench import Step
 from ratbench.toolkit import Array
 
 State = TypeVar("State")
+
+_PROGRESS = logging.getLogger("ratbench.progress")
 
 ROUNDING_LEVEL = 1e-13
 """All relative residuals below this are equally good."""
@@ -146,6 +149,9 @@ class Climb:
             above = min((each for each in states if each > level), default=-1)
             found = list(ladder(level, states.get(below), states.get(above)))
             self.add(found)
+            if found:
+                least = min(each.residual for each in found)
+                _PROGRESS.info("degree %d: residual %.2g", level, least)
             best = min(found, key=lambda each: (self.score(each), each.residual), default=None)
             states[level] = best.state if best else states.get(below)
             level = self._next(sorted(states), top)

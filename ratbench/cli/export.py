@@ -7,6 +7,15 @@ import click
 
 from .filters import results_argument
 
+format_option = click.option(
+    "-f",
+    "--format",
+    type=click.Choice(["json", "poles", "state-space", "spice"]),
+    help="json: the model exactly as fitted. poles: poles, residues and polynomial part. "
+    "state-space: real A, B, C, D, and E for a term in s. spice: a subcircuit. By default "
+    "state-space for .mat and .npz, spice for .cir, and else json.",
+)
+
 
 @click.command("export")
 @results_argument
@@ -19,37 +28,36 @@ from .filters import results_argument
     type=float,
     help="Take the lowest degree that reaches this relative (test) residual.",
 )
-@click.option(
-    "-f",
-    "--format",
-    type=click.Choice(["json", "poles", "state-space"]),
-    help="json: the model exactly as fitted. poles: poles, residues and polynomial part. "
-    "state-space: real A, B, C, D. By default state-space for .mat and .npz, and else json.",
-)
+@format_option
 @click.option(
     "-o",
     "--out",
     type=click.Path(path_type=Path),
-    help="A .json, .mat or .npz file. By default, JSON goes to standard output.",
+    help="A .json, .mat, .npz or .cir file. By default, JSON goes to standard output.",
 )
 def command(results: Path, out: Path | None, **choices: Any) -> None:
     """Write a model from OUT for use elsewhere.
 
     What -p, -a, -d and --start leave open goes to the recommended model: the lowest degree whose
     test residual is within 10 % of the best, and for a frequency response a stable real system.
+    Passive and bounded models come first where they are nearly as good.
     """
     from ..core.text import printable
     from ..publish.export.exporting import export
-    from ..publish.export.model_files import to_json
+    from ..publish.export.forms import choose_format, encode
 
     fields = export(results, out, **choices)
     if out is None:
-        click.echo(to_json(fields), nl=False)
-    lines = ["{algorithm} on {problem} at degree {degree}, start {start}. {reason}"]
+        click.echo(encode(fields, choose_format(choices["format"], None)), nl=False)
+    warnings = fields["warnings"].splitlines()
+    grounds = fields["reason"].removesuffix(" ".join(warnings)).rstrip()
+    lines = ["{algorithm} on {problem} at degree {degree}, start {start}. {grounds}"]
     if fields["conversion_error"]:
         lines.append("Converted, it differs by {conversion_error:.1e} on the samples.")
     if out is not None:
         lines.append("Wrote {out} ({form}).")
     # Standard output may be the model itself.
     for line in lines:
-        click.echo(printable(line.format(out=out, **fields)), err=out is None)
+        click.echo(printable(line.format(out=out, grounds=grounds, **fields)), err=out is None)
+    for warning in warnings:
+        click.echo(f"Warning: {printable(warning)}", err=True)

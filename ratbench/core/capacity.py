@@ -1,6 +1,11 @@
 """Which degrees a problem's samples can determine, and which are worth trying."""
 
 import bisect
+import math
+import shlex
+from collections.abc import Sequence
+
+import numpy as np
 
 from .degree import Degree, count_terms, count_unknowns
 from .problem import Problem
@@ -8,7 +13,12 @@ from .problem import Problem
 _LADDER = (*range(1, 10), *range(10, 24, 2), *range(24, 61, 4))
 _MOST_TERMS = 130
 _MOST_WORK = 5e8
-"""The bound on samples × outputs × terms² that keeps one default fit to seconds."""
+"""The bound on samples × terms² that keeps one default fit to seconds."""
+
+_MOST_POLES = 400
+_AROUND_THE_PHASE = (0.9, 1.04, 1.25)
+_LONG_SWEEP = 3e8
+"""From this sum of samples × outputs × terms² on, a sweep keeps a core busy for half a minute."""
 
 
 def why_not_determined(problem: Problem, degree: Degree) -> str | None:
@@ -29,27 +39,82 @@ def why_not_determined(problem: Problem, degree: Degree) -> str | None:
     )
 
 
-def highest_degree(problem: Problem) -> int:
-    """Return the highest n for which the samples determine total degree n, above and below."""
+def highest_degree(problem: Problem, load: float = 1.0) -> int:
+    """Return the highest n for which the samples determine total degree n, above and below.
+
+    With a `load` below 1, the unknowns may use up only that share of the data.
+    """
     candidates = range(problem.distinct + 1)
-    return bisect.bisect_right(candidates, 1.0, key=lambda n: _load(problem, Degree(n, n))) - 1
+    return bisect.bisect_right(candidates, load, key=lambda n: _load(problem, Degree(n, n))) - 1
 
 
 def default_degrees(problem: Problem) -> tuple[Degree, ...]:
     """Return the problem's own degrees, or else a range that suits its size.
 
-    The range ends where the unknowns reach half of the data, or where one fit would be slow.
+    The range ends where the unknowns reach half of the data, or where a fit of one output would be
+    slow. A response whose phase turns too often for that range gets a few higher degrees.
     """
     if problem.degrees is not None:
         return problem.degrees
-
-    def suits(n: int) -> bool:
-        terms = count_terms(n, problem.variables)
-        affordable = terms <= _MOST_TERMS and problem.y.size * terms**2 <= _MOST_WORK
-        return affordable and _load(problem, Degree(n, n)) <= 0.5
-
-    chosen = [n for n in _LADDER if suits(n)] or [min(1, highest_degree(problem))]
+    top = min(highest_degree(problem, 0.5), _affordable(problem, _MOST_TERMS, _MOST_WORK))
+    chosen = [n for n in _LADDER if n <= top] or [min(1, highest_degree(problem))]
+    if (needed := poles_for_phase(problem)) > 0.8 * chosen[-1]:
+        higher = {math.ceil(factor * needed) for factor in _AROUND_THE_PHASE}
+        if higher := {n for n in higher if chosen[-1] < n <= default_ceiling(problem)}:
+            # The low degrees cannot fit such a response, so a few of them are enough.
+            chosen = [*chosen[::-4][::-1], *sorted(higher)]
     return tuple(Degree(n, n) for n in chosen)
+
+
+def default_ceiling(problem: Problem) -> int:
+    """Return the highest degree worth trying for a single model whose degree is to be found."""
+    by_samples = max(highest_degree(problem, 0.5), min(highest_degree(problem, 0.9), 4))
+    is_response = problem.frequency_response and problem.variables == 1
+    terms = _MOST_POLES + 1 if is_response else _MOST_TERMS
+    by_work = _affordable(problem, terms, (40 if is_response else 4) * _MOST_WORK)
+    return max(min(by_samples, by_work), min(1, highest_degree(problem)))
+
+
+def poles_for_phase(problem: Problem) -> int:
+    """Return how many poles it takes to turn a response's phase as its samples do; else 0.
+
+    A pole and its mirrored zero turn the phase by π at most. A long line therefore needs a
+    degree in proportion to its delay, and every lower degree fails altogether.
+    """
+    if not problem.frequency_response or problem.variables > 1:
+        return 0
+    upper = np.flatnonzero(problem.x.imag >= 0)
+    outputs = slice(None, None, 1 + problem.outputs // 64)
+    y = problem.y.reshape(len(problem.y), -1)[:, outputs][upper[np.argsort(problem.x.imag[upper])]]
+    y = y / (np.abs(y).max(initial=0) or 1)
+    return int(abs(np.angle((y[1:] * y[:-1].conj()).sum(axis=1)).sum()) / math.pi)
+
+
+def long_sweep_note(problem: Problem, degrees: Sequence[Degree], algorithms: int, spec: str) -> str:
+    """Return a sentence that points to `ratbench fit` if this sweep will be long, and else "".
+
+    Args:
+        problem: As it will be fitted.
+        degrees: Those of the sweep.
+        algorithms: How many of them will run.
+        spec: The file, with its options, as the user wrote it.
+    """
+    terms = [count_terms(degree.numerator, problem.variables) for degree in degrees]
+    # The algorithms combine outputs that far outnumber the terms.
+    work = sum(len(problem.x) * min(problem.outputs, 3 * each) * each**2 for each in terms)
+    if algorithms * work < _LONG_SWEEP:
+        return ""
+    return (
+        f"this sweep of {algorithms * len(degrees):,} fits will be long; narrow it with -a and -d, "
+        f"or get one good model much sooner with: ratbench fit {shlex.quote(spec)} -o model.json"
+    )
+
+
+def _affordable(problem: Problem, most_terms: int, most_work: float) -> int:
+    """Return the highest total degree within both limits, on the terms and on samples × terms²."""
+    limit = min(most_terms, math.sqrt(most_work / len(problem.x)))
+    degrees = range(most_terms)
+    return bisect.bisect_right(degrees, limit, key=lambda n: count_terms(n, problem.variables)) - 1
 
 
 def _load(problem: Problem, degree: Degree) -> float:

@@ -1,17 +1,33 @@
 """Which of a problem's stored runs to take, and why."""
 
+import functools
 import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from ...core.degree import DegreeLike, as_degree, count_unknowns, natural_order
 from ...core.errors import InputError
-from ..wording import listing
+from ..wording import counted, listing
+from . import caveats
+from .faults import Inspector, Row
+from .inspection import FAR_BETTER, POOR
 from .metrics import ROUNDING_LEVEL, choose_metric
 from .selection import Results, Source, select
 
 _MARGIN = 1.1
+
+_NEARLY_AS_GOOD = 2.0
+"""A model without a fault is preferred if its error is within this factor of the best."""
+
+_PLENTY_FOR_S = 2e-5
+"""−94 dB. In S-parameters, errors below this count as equal."""
+
+_SOUND_FOR_S = 1e-3
+"""−60 dB. A passive model this accurate is preferred to any that is not passive."""
+
+Fault = Callable[[Row], bool]
 
 
 @dataclass(frozen=True)
@@ -19,7 +35,8 @@ class Recommendation:
     """The run to take. The first four fields are the arguments of `load_model`.
 
     Attributes:
-        reason: Why this run, in sentences for the user.
+        reason: Why this run, in sentences for the user. It ends with the warnings.
+        warnings: What to beware of, such as a model that is not passive or that fits badly.
     """
 
     problem: str
@@ -27,6 +44,12 @@ class Recommendation:
     degree: str
     start: int
     reason: str
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def grounds(self) -> str:
+        """The reason without the warnings."""
+        return self.reason.removesuffix(" ".join(self.warnings)).rstrip()
 
 
 def recommend(
@@ -40,8 +63,10 @@ def recommend(
 ) -> Recommendation:
     """Choose the run of lowest degree whose test residual is within 10 % of the best.
 
-    Without test points the residual decides. Only runs with a saved model take part, and for a
-    frequency response only the stable real systems, if there are any such.
+    Without test points the weighted residual decides. Only runs with a saved model take part, and
+    for a frequency response only the stable real systems, if there are any such. A model that is
+    unbounded, is not passive, misses a sample at 0 Hz, or has a needless pole among the samples is
+    passed over where one without that fault is nearly as good. Otherwise it gets a warning.
 
     Args:
         results: A results folder, or its dataset.
@@ -51,8 +76,19 @@ def recommend(
         start: Consider only this start.
         tolerance: Take the lowest degree that reaches this relative residual, if one does.
 
+    Returns:
+        The run's `problem`, `algorithm`, `degree` and `start`, with the `reason` and `warnings`.
+
     Raises:
         ValueError: If no run that fits the arguments succeeded.
+
+    Examples:
+        >>> import numpy as np, ratbench
+        >>> x = np.linspace(-1, 1, 50)
+        >>> runge = ratbench.Problem("runge", x, 1 / (1 + 25 * x**2))
+        >>> runs = ratbench.run([runge], "ssk", "1:4", workers=1, quiet=True)
+        >>> ratbench.recommend(runs).degree
+        '2'
     """
     degree = None if degree is None else as_degree(degree)
     return choose(select(results, problem, algorithm, degree), start, tolerance)
@@ -66,23 +102,115 @@ def choose(results: Results, start: int | None, tolerance: float | None) -> Reco
     if others:
         names = listing([problem, *others])
         raise InputError(f"these results hold several problems ({names}); name one, as with -p")
-    runs = results.runs if start is None else _with_start(results.runs, start)
-    variables = results.problems.get(problem, {}).get("variables", 1)
+    runs = _succeeded(results.runs if start is None else _with_start(results.runs, start))
+    inspector = Inspector(results, problem)
+    metric, scores = _scores(runs)
+    everything = runs.assign(score=scores).sort_values("score", kind="stable").to_dict("records")
+    pool, remarks = _eligible(everything)
+    if metric == "test residual" and choose_metric(None, runs).name == "weighted_residual":
+        pool = _following_the_weights(pool)
 
-    pool, remarks = _eligible(_succeeded(runs))
-    metric, scores = _scores(pool)
-    if tolerance is not None and scores.min() > tolerance:
-        remarks.append(f"The tolerance {tolerance:g} is not met.")
-        tolerance = None
-    limit, rule = _limit(metric, float(scores.min()), tolerance)
-    good = pool.assign(score=scores)[scores <= limit]
-    lowest = _lowest_degree(good["degree"], variables)
-    run = good[good["degree"] == lowest].sort_values("score", kind="stable").iloc[0]
+    warnings = []
+    if tolerance is not None and pool[0]["score"] > tolerance:
+        warnings.append(f"The tolerance {tolerance:g} is not met.")
+    rule = _Rule(inspector, None if warnings else tolerance)
+    faults = rule.avoidable_faults(pool, remarks)
+    run, best = rule.pick(pool, faults)
 
-    if pool["degree"].nunique() == 1:
-        rule = "No other run does better." if len(pool) > 1 else "It is the only candidate."
-    reason = " ".join([f"Its {metric} is {run['score']:.3g}.", rule, *remarks])
-    return Recommendation(problem, str(run["algorithm"]), lowest, int(run["start"]), reason)
+    passive = [each for each in pool if inspector.is_scattering and not inspector.may_be_active(each)]
+    warnings += caveats.about_the_model(inspector, run, rule.pick(passive)[0] if passive else None)
+    unstable = [each for each in everything if each["unstable_poles"] > 0]
+    unstable = [each for each in unstable if FAR_BETTER * max(each["score"], rule.enough) < best]
+    if unstable and not run["unstable_poles"] > 0:
+        real = [each for each in unstable if each["real_system"] == 1]
+        warnings.append(caveats.about_instability(run, rule.pick(real or unstable)[0]))
+        if best > POOR:
+            warnings.insert(0, f"No stable model fits these data: the least error is {best:.3g}.")
+    else:
+        enough = max(rule.enough, 1e3 * ROUNDING_LEVEL)
+        warnings[:0] = caveats.about_the_degrees(inspector, pool, enough)
+
+    if len({each["degree"] for each in pool}) > 1:
+        remarks.insert(0, rule.in_words(metric, best))
+    elif run is pool[0]:
+        remarks.insert(0, "No other run does better." if pool[1:] else "It is the only candidate.")
+    sentences = [f"Its {metric} is {run['score']:.3g}.", *remarks, *_merits(inspector, run)]
+    key = str(run["algorithm"]), str(run["degree"]), int(run["start"])
+    return Recommendation(problem, *key, " ".join([*sentences, *warnings]), tuple(warnings))
+
+
+@dataclass(frozen=True)
+class _Rule:
+    """How one run is picked from a list that is sorted by score. A `tolerance` here is met."""
+
+    inspector: Inspector
+    tolerance: float | None
+
+    @property
+    def enough(self) -> float:
+        """The score below which all runs are equally good."""
+        return self.tolerance or (_PLENTY_FOR_S if self.inspector.is_scattering else ROUNDING_LEVEL)
+
+    def avoidable_faults(self, pool: Sequence[Row], remarks: list[str]) -> list[Fault]:
+        """Return the faults that a run near the best is free of, the gravest having precedence."""
+        inspector, avoided = self.inspector, []
+        checked = any(run["degree_checked"] == 1 for run in pool)
+        sound = _SOUND_FOR_S if inspector.is_scattering else 0.0
+        for fault, harmless, words in (
+            (lambda run: checked and run["degree_checked"] != 1, 0.0, "its degree was not checked"),
+            (inspector.is_unbounded, 10 * sound, "it is unbounded"),
+            (inspector.may_be_active, sound, "it is not known to be passive"),
+            (inspector.has_needless_pole, 0.0, "it has a needless pole among the samples"),
+            (inspector.misses_zero, 0.0, "it misses the sample at 0 Hz"),
+            (inspector.imitates_growth, 0.0, "it imitates a term in s with distant poles"),
+        ):
+            leader = next(_without(pool, avoided))
+            bar = self.tolerance or max(_NEARLY_AS_GOOD * leader["score"], harmless, self.enough)
+            if any(_without([run for run in pool if run["score"] <= bar], [*avoided, fault])):
+                avoided.append(fault)
+                if leader is pool[0] and fault(leader):
+                    name = f"{leader['algorithm']} at degree {leader['degree']}"
+                    remarks.append(f"{name} ({leader['score']:.3g}) is passed over, as {words}.")
+        return avoided
+
+    def pick(self, pool: Sequence[Row], faults: Sequence[Fault] = ()) -> tuple[Row, float]:
+        """Return the best run of the lowest degree that will do, and the least score of any."""
+        best = next(_without(pool, faults))["score"]
+        limit = self.enough if self.tolerance and best <= self.enough else max(_MARGIN * best, self.enough)
+        variables = self.inspector.facts.get("variables", 1)
+
+        @functools.cache
+        def size(label: str) -> tuple[object, ...]:
+            """Counting coefficients puts total and per-variable degrees on one scale."""
+            return count_unknowns(as_degree(label), variables), natural_order(label)
+
+        good = sorted((run for run in pool if run["score"] <= limit), key=lambda r: size(r["degree"]))
+        return next(_without(good, faults)), best
+
+    def in_words(self, metric: str, best: float) -> str:
+        """Return the rule that applied, as a sentence."""
+        if self.tolerance:
+            return f"It has the lowest degree that meets the tolerance {self.tolerance:g}."
+        if _MARGIN * best >= self.enough:
+            return f"It has the lowest degree within 10 % of the best {metric}, {best:.3g}."
+        if self.inspector.is_scattering:
+            return f"It has the lowest degree below {self.enough:g}, which is plenty for S-parameters."
+        return f"It has the lowest degree at rounding level (below {self.enough:g})."
+
+
+def _without(runs: Sequence[Row], faults: Sequence[Fault]) -> Iterator[Row]:
+    return (run for run in runs if not any(fault(run) for fault in faults))
+
+
+def _merits(inspector: Inspector, run: Row) -> Iterator[str]:
+    model = inspector.model(run)
+    if model is not None and str(model.degree) != run["degree"]:
+        yield f"The model itself has degree {model.degree}."
+    if run["unstable_poles"] == 0 and inspector.is_scattering and not inspector.may_be_active(run):
+        yield "It is passive."
+    if run["domain_poles"] > 0 and not inspector.has_needless_pole(run):
+        poles = counted(run["domain_poles"], "pole")
+        yield f"The data demand its {poles} among the samples."
 
 
 def _with_start(runs: pd.DataFrame, start: int) -> pd.DataFrame:
@@ -102,24 +230,33 @@ def _succeeded(runs: pd.DataFrame) -> pd.DataFrame:
     return runs[ok]
 
 
-def _eligible(runs: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def _eligible(runs: list[Row]) -> tuple[list[Row], list[str]]:
     """Return the runs that take part, and sentences on those that do not."""
     remarks = []
-    saved = runs["saved"] == "model"
-    if saved.any() and not saved.all():
-        names = listing(list(runs["algorithm"][~saved].unique()))
-        remarks.append(f"Runs with no saved model are left out ({names}).")
-        runs = runs[saved]
+    saved = [run for run in runs if run["saved"] == "model"]
+    if 0 < len(saved) < len(runs):
+        names = listing(sorted({run["algorithm"] for run in runs if run["saved"] != "model"}))
+        remarks.append(f"Runs with no saved model cannot be checked, and are left out ({names}).")
+        runs = saved
     # Only the runs on a frequency response have these two figures.
-    sound = (runs["real_system"] == 1) & (runs["unstable_poles"] == 0)
-    if sound.all():
+    sound = [run for run in runs if run["real_system"] == 1 and run["unstable_poles"] == 0]
+    if len(sound) == len(runs):
         remarks.append("It is a stable real system.")
-    elif sound.any():
-        remarks.append(f"Only the stable real systems count: {sound.sum()} of {len(runs)} runs.")
-        runs = runs[sound]
-    elif runs["real_system"].notna().any():
+    elif sound:
+        remarks.append(f"Only the stable real systems count: {len(sound)} of {len(runs)} runs.")
+    elif any(run["real_system"] in (0, 1) for run in runs):
         remarks.append("No run to choose from gave a stable real system.")
-    return runs, remarks
+    return sound or runs, remarks
+
+
+def _following_the_weights(pool: list[Row]) -> list[Row]:
+    """Drop the runs that fit the weighted samples far worse than another run that predicts well.
+
+    The test residual has no weights, so it sees only the largest values.
+    """
+    bar = max(3 * pool[0]["score"], ROUNDING_LEVEL)
+    least = min(run["weighted_residual"] for run in pool if not run["score"] > bar)
+    return [run for run in pool if not run["weighted_residual"] > max(1.5 * least, ROUNDING_LEVEL)]
 
 
 def _scores(runs: pd.DataFrame) -> tuple[str, "pd.Series[float]"]:
@@ -128,23 +265,3 @@ def _scores(runs: pd.DataFrame) -> tuple[str, "pd.Series[float]"]:
         return "test residual", runs["test_residual"].fillna(math.inf)
     name = choose_metric(None, runs).name
     return name.replace("_", " "), runs[name]
-
-
-def _limit(metric: str, best: float, tolerance: float | None) -> tuple[float, str]:
-    """Return the highest score that will do, and the rule in words."""
-    if tolerance is not None:
-        return tolerance, f"It has the lowest degree that meets the tolerance {tolerance:g}."
-    if _MARGIN * best < ROUNDING_LEVEL:
-        rule = f"It has the lowest degree at rounding level (below {ROUNDING_LEVEL:g})."
-        return ROUNDING_LEVEL, rule
-    rule = f"It has the lowest degree within 10 % of the best {metric}, {best:.3g}."
-    return _MARGIN * best, rule
-
-
-def _lowest_degree(labels: "pd.Series[str]", variables: int) -> str:
-    """Counting coefficients puts total and per-variable degrees on one scale."""
-
-    def size(label: str) -> tuple[object, ...]:
-        return count_unknowns(as_degree(label), variables), natural_order(label)
-
-    return str(min(labels.unique(), key=size))

@@ -50,7 +50,26 @@ WRITERS: Mapping[str, Callable[[Mapping[str, Any]], bytes]] = {
 
 
 def read_model(path: str | os.PathLike[str]) -> RationalModel:
-    """Return the model in a JSON file that `export` wrote in the format "json" or "poles"."""
+    """Return the model in a JSON file of the format "json" or "poles".
+
+    Args:
+        path: A file from `export` or `ratbench fit`, of this release or an earlier one.
+
+    Raises:
+        ValueError: If the file holds no such model.
+
+    Examples:
+        >>> import pathlib, tempfile
+        >>> import numpy as np, ratbench
+        >>> x = np.linspace(0, 1, 20)
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     problem = ratbench.Problem("f", x, 1 / (1 + x))
+        ...     runs = ratbench.run([problem], "aaa", 1, out=folder, workers=1, quiet=True)
+        ...     fields = ratbench.export(folder, pathlib.Path(folder, "model.json"))
+        ...     model = ratbench.read_model(pathlib.Path(folder, "model.json"))
+        >>> round(float(model(3.0)), 9)
+        0.25
+    """
     try:
         fields = json.loads(Path(path).expanduser().read_bytes())
     except OSError as error:

@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from ...core.degree import natural_order
+from ...models.gain import PASSIVE_GAIN
+from ..analysis.faults import Inspector, Row
 from ..analysis.metrics import ROUNDING_LEVEL
 from ..analysis.recommendation import choose
 from ..analysis.selection import Results
@@ -17,8 +19,6 @@ NEAR_FACTOR = 2
 
 _OVERFIT_GAP = 2.0
 _OVERFIT_LOSS = 1.5
-
-Row = dict[Any, Any]
 
 
 @dataclass(frozen=True)
@@ -40,29 +40,37 @@ def answer(results: Results) -> Answer | None:
     choice = choose(results, None, None)
     chosen = (ok["algorithm"] == choice.algorithm) & (ok["degree"] == choice.degree)
     recommended = _row(ok, (chosen & (ok["start"] == choice.start)).idxmax())
+    # A plain callable may have any degree, so it wins nothing while a checked run is there.
+    checked = ok[(ok["degree_checked"] != 0) & (ok["saved"] != "errors")]
+    ok = ok if checked.empty else checked
     accurate = _row(ok, ok["weighted_residual"].idxmin())
     limit = max(NEAR_FACTOR * accurate["weighted_residual"], ROUNDING_LEVEL)
-    fastest = _row(ok, ok["seconds"][ok["weighted_residual"] <= limit].fillna(1e300).idxmin())
+    near = ok[ok["weighted_residual"] <= limit]
+    fastest = _row(ok, near["seconds"].fillna(1e300).idxmin())
     tested = ok["test_residual"].dropna()
     surest = _row(ok, tested.idxmin()) if len(tested) else accurate
     roles = {"recommended model": recommended, "most accurate fit": accurate, "fastest": fastest}
     # A run with several roles is warned of once, under the first.
     first = {run["position"]: role for role, run in reversed(roles.items())}
-    warnings = [
+    inspector = Inspector(results, choice.problem)
+    warnings = list(choice.warnings) + [
         f"The {role} {fault}."
         for role, run in roles.items()
         if first[run["position"]] == role
-        for fault in _faults(run, surest)
+        for fault in _faults(run, surest, None if run is recommended else inspector)
     ]
-    return Answer(recommended, accurate, fastest, choice.reason, warnings)
+    return Answer(recommended, accurate, fastest, choice.grounds, warnings)
 
 
 def _row(runs: pd.DataFrame, position: Any) -> Row:
     return {**runs.loc[position].to_dict(), "position": position}
 
 
-def _faults(run: Row, surest: Row) -> Iterator[str]:
-    """Say what is wrong with a run. `surest` is the one with the lowest test residual."""
+def _faults(run: Row, surest: Row, inspector: Inspector | None) -> Iterator[str]:
+    """Say what is wrong with a run. `surest` is the one with the lowest test residual.
+
+    The recommended run needs no inspector, since the recommendation has its own warnings.
+    """
     test = run["test_residual"]
     if test > 10 * ROUNDING_LEVEL:
         simpler = natural_order(surest["degree"]) < natural_order(run["degree"])
@@ -79,5 +87,9 @@ def _faults(run: Row, surest: Row) -> Iterator[str]:
     kinds = [kind for kind in ("unstable", "spurious") if run[f"{kind}_poles"] > 0]
     if kinds:
         yield "has " + " and ".join(counted(run[f"{kind}_poles"], f"{kind} pole") for kind in kinds)
-    if run["domain_poles"] > 0:
-        yield "is infinite somewhere between the samples; make sure that the data are too"
+    if inspector is None:
+        return
+    if inspector.has_needless_pole(run):
+        yield "is infinite somewhere between the samples, where the data show no pole"
+    if run["max_gain"] > PASSIVE_GAIN:
+        yield f"is not passive: its gain reaches {run['max_gain']:.7g}"

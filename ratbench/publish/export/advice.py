@@ -1,0 +1,46 @@
+"""The lines with which a sweep over a data file ends: the model to take, and how to get it."""
+
+import shlex
+import textwrap
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import xarray as xr
+
+from ...core.errors import InputError
+from ...core.text import printable
+from ..analysis.caveats import flags
+from ..analysis.recommendation import choose
+from ..analysis.selection import Results, select
+
+
+def closing_advice(runs: xr.Dataset, problems: Iterable[str], folder: Path) -> str:
+    """Return, for each of these problems, its recommended run and the command that exports it."""
+    wanted = set(problems)
+    found = [(label, own) for label, own in select(runs).by("problem") if label in wanted]
+    return "\n".join("".join(f"{line}\n" for line in _lines(*each, folder)) for each in found)
+
+
+def _lines(problem: str, results: Results, folder: Path) -> Iterator[str]:
+    where = shlex.quote(str(folder))
+    try:
+        choice = choose(results, None, None)
+    except InputError as error:
+        yield from _wrapped(f"No model to recommend: {error}")
+        return
+    yield printable(f"Recommended for {problem}: {choice.algorithm} at degree {choice.degree}.")
+    yield from _wrapped(choice.grounds)
+    for warning in choice.warnings:
+        yield from _wrapped(f"Warning: {warning}")
+    facts, runs = results.problems.get(problem, {}), results.runs
+    if (runs["saved"] == "model").any():
+        is_network = facts.get("parameter") and (facts["parameter"] != "S" or facts["impedances"])
+        is_network = is_network and (runs["real_system"] == 1).any()
+        named = f"-p {shlex.quote(problem)} {flags(vars(choice))}"
+        out = "model.cir" if is_network else "model.json"
+        yield printable(f"  ratbench export {where} {named} -o {out}")
+    yield printable(f"To see every run: ratbench table {where}")
+
+
+def _wrapped(text: str) -> list[str]:
+    return textwrap.wrap(printable(text), 100, break_long_words=False, break_on_hyphens=False)

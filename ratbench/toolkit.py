@@ -49,6 +49,19 @@ def system_response(path: str | os.PathLike[str]) -> Callable[[Array], Array]:
     """Return s ↦ C (sE − A)⁻¹ B + D for the matrices in a `.mat` or `.npz` file.
 
     The function takes points (M,), and returns (M,) or (M, outputs, inputs).
+
+    Args:
+        path: A file with A, B and C, and perhaps D and E.
+
+    Examples:
+        >>> import tempfile
+        >>> import numpy as np
+        >>> from ratbench.toolkit import system_response
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     np.savez(f"{folder}/lag.npz", A=[[-1.0]], B=[[1.0]], C=[[2.0]])
+        ...     response = system_response(f"{folder}/lag.npz")
+        >>> response(np.array([1j])).round(12).tolist()
+        [(1-1j)]
     """
     from .readers.formats.archives import load_arrays
     from .readers.formats.state_space import as_system

@@ -3,6 +3,8 @@
 import inspect
 from typing import Annotated, Any
 
+import numpy as np
+
 import ratbench
 from ratbench import Barycentric, Degree
 from ratbench.toolkit import Array, Bounds
@@ -25,8 +27,21 @@ def pymor_paaa(
 ) -> Barycentric:
     """p-AAA as pyMOR implements it, with no conjugate pairs and no post-processing.
 
-    It stops at the degree, or when the largest error is `tolerance` times max |y|. For several
-    outputs pyMOR fits one random combination of them.
+    Args:
+        x: Points that fill a tensor grid, (M,) or (M, d).
+        y: Values, (M,) or (M, ...). For several outputs pyMOR fits one random combination of them.
+        degree: One for each variable, the same above and below.
+        tolerance: It stops early at this largest error, relative to max |y|.
+
+    References:
+        Carracedo Rodriguez, Balicki and Gugercin, arXiv:2003.06536.
+
+    Examples:
+        >>> import numpy as np
+        >>> import ratbench
+        >>> x = np.linspace(-1, 1, 50)
+        >>> ratbench.fit("pymor-paaa", x, 1 / (x - 2), 1).model.poles().real.round(9).tolist()
+        [2.0]
     """
     from pymor.reductors.aaa import PAAAReductor
 
@@ -34,6 +49,12 @@ def pymor_paaa(
     counts = support_counts(degree, len(grid.axes))
     reductor = PAAAReductor(grid.axes, grid.y[..., None], conjugate=False, post_process=False)
     reductor.disable_logging()
+    fitted = reductor.samples
+    if np.abs(fitted - fitted.mean()).max() <= tolerance * np.abs(fitted).max():
+        # pyMOR's iteration starts from the mean and would stop there, but cannot return it.
+        corner = (1,) * len(grid.axes)
+        mean = grid.y.mean(axis=tuple(range(len(corner)))).reshape(corner + y.shape[1:])
+        return Barycentric([axis[:1] for axis in grid.axes], mean, np.ones(corner))
     form = _barycentric_arrays(reductor.reduce(tol=tolerance, max_itpl=counts).tf)
     shape = [len(nodes) for nodes in form["itpl_nodes"]]
     values = form["itpl_vals"].reshape(*shape, *y.shape[1:])

@@ -24,12 +24,22 @@ def scipy_aaa(
     """AAA as SciPy implements it.
 
     Args:
-        x: (M,).
-        y: (M,).
+        x: Points, (M,). Of the values at a repeated point, SciPy keeps the first.
+        y: Values, (M,).
         degree: n, for at most n + 1 support points.
         tolerance: It stops early at this largest error, relative to max |y|. SciPy's own default,
             2e-12, would keep it from the accuracy that the degree allows.
         cleanup: Whether to remove Froissart doublets. SciPy then forms an M × M matrix.
+
+    References:
+        Nakatsukasa, Sète and Trefethen, SIAM J. Sci. Comput. 40 (2018), A1494.
+
+    Examples:
+        >>> import numpy as np
+        >>> import ratbench
+        >>> x = np.linspace(-1, 1, 50)
+        >>> ratbench.fit("scipy-aaa", x, 1 / (x - 2), 1).model.poles().real.round(9).tolist()
+        [2.0]
     """
     from scipy.interpolate import AAA
 

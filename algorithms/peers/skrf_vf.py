@@ -41,6 +41,17 @@ def skrf_vf(
         tolerance: Its stopping test, `max_tol`; the default is scikit-rf's.
         spacing: Of the starting poles; "auto" follows the spacing of the samples.
         frequency_response: Must be true.
+
+    References:
+        Gustavsen and Semlyen, IEEE Trans. Power Delivery 14 (1999), 1052.
+
+    Examples:
+        >>> import numpy as np
+        >>> import ratbench
+        >>> s = 1j * np.linspace(0, 10, 50)
+        >>> fit = ratbench.fit("skrf-vf", s, 1 / (s + 2), 1, frequency_response=True)
+        >>> fit.model.poles().real.round(9).tolist()
+        [-2.0]
     """
     from skrf.vectorFitting import VectorFitting
 
@@ -49,6 +60,9 @@ def skrf_vf(
     m, n = degree.numerator, degree.denominator
     if not (isinstance(m, int) and isinstance(n, int) and n > 0 and abs(m - n) <= 1):
         raise Unsupported(f"scikit-rf fits degrees n, (n-1)/n and (n+1)/n with n > 0, not {degree}")
+    if not y.any():
+        # Every residue is zero wherever the poles are, but scikit-rf divides by the data's norm.
+        return Fit(PoleResidue([], np.empty((0, *y.shape[1:]))))
     responses = y.reshape(len(y), -1)
     folded = np.where(x.imag[:, None] < 0, responses.conj(), responses)
     samples = merge_repeats(np.abs(x.imag) / (2 * np.pi), folded)

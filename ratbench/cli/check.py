@@ -18,8 +18,9 @@ import click
 def command(file: Path, timeout: float) -> None:
     """Try the algorithms and problems of a plugin FILE against the contract.
 
-    Each algorithm must recover exact rational functions and cope with awkward data. Each problem
-    must build, and give the same data twice. Exits 1 if anything fails.
+    FILE is Python, or a .m function for Octave. Each algorithm must recover exact rational
+    functions, keep to the degree and cope with awkward data. Each problem must build, and give
+    the same data twice. Exits 1 if anything fails; a weakness is not a failure.
     """
     from ..contract.checking import check_file
     from ..core.text import printable
@@ -29,6 +30,7 @@ def command(file: Path, timeout: float) -> None:
         failed = failed or bool(verdict.failures)
         mark = "FAIL" if verdict.failures else "ok  "
         click.echo(printable(f"{mark}  {verdict.subject}: {verdict.summary}"))
-        for line in (*verdict.failures, *(f"note: {note}" for note in verdict.notes)):
+        weaknesses = [f"weakness: {each}" for each in verdict.weaknesses]
+        for line in (*verdict.failures, *weaknesses, *(f"note: {each}" for each in verdict.notes)):
             click.echo(printable(f"      {line}"))
     raise SystemExit(int(failed))

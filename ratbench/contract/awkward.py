@@ -15,6 +15,8 @@ _CONSTANT_RESIDUAL = 1e-12
 _LOWER_DEGREE = 1e-8
 """The spare poles and zeros must cancel, which costs a method up to half of its digits."""
 
+_INTERPOLATES = "a method that interpolates cannot average the values at a repeated point"
+
 
 def awkward_cases() -> list[Case]:
     """Return the cases, each after the one that it must be like."""
@@ -28,6 +30,7 @@ def awkward_cases() -> list[Case]:
         *_few_samples(),
         *_unequal_degrees(),
         _support_points(),
+        *_degree_probes(),
     ]
 
 
@@ -102,7 +105,8 @@ def _repeated_points() -> Iterator[Case]:
         copies = np.concatenate([y + 1e-4, y - 1e-4])
         best = norm(copies - np.tile(y, 2)) / norm(copies)
         change = "each x twice with different y"
-        yield _variant(exact, change, x=np.tile(x, 2), y=copies, bound=1.1 * best, poles=None)
+        fields = {"bound": 1.1 * best, "poles": None, "weakness": _INTERPOLATES}
+        yield _variant(exact, change, x=np.tile(x, 2), y=copies, **fields)
 
 
 def _lower_degrees() -> Iterator[Case]:
@@ -146,3 +150,26 @@ def _support_points() -> Case:
     x, y = _arrays(exact)
     clean = np.concatenate([x, x * (1 + np.finfo(float).eps)]), np.tile(y, 2)
     return _variant(exact, "evaluated at and beside its support points", clean=clean)
+
+
+def _degree_probes() -> Iterator[Case]:
+    """Yield data so rough that a model above a low degree has values that none within it has."""
+
+    def rough(x: Array) -> Array:
+        return np.asarray(np.sqrt(np.abs(x - 0.3)) + np.sin(4 * x))
+
+    def probe(name: str, x: Array, y: Array, degree: str, **fields: Any) -> Case:
+        optional = "/" in degree or x.ndim > 1
+        name = f"the degree {degree} on {name}"
+        return Case(name, x, y, degree, probes_degree=True, optional=optional, **fields)
+
+    t = np.linspace(0, 1, 50) ** 1.2
+    x, s = INTERVAL.points(t), mirrored_frequencies(t, decades=3)
+    between = x[:-1] + 0.4 * np.diff(x)
+    for degree in ("1", "2", "3", "2/1", "1/2"):
+        yield probe("rough data", x, rough(x), degree, clean=(between, rough(between)))
+    yield probe("rough data, several outputs", x, np.column_stack([rough(x), rough(-x)]), "2")
+    yield probe("a frequency response", s, 1 / np.sqrt(s + 0.05), "2", frequency_response=True)
+    grid = tensor_grid(x[::4], x[3::5])
+    for degree in ("1", "1x1"):
+        yield probe("a grid", grid, rough(grid @ [0.8, 0.5]), degree)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..core.arrays import Array
 from ..core.problem import Problem
+from ..models.degree_check import DegreeProbe
 
 EXACT = 1e-9
 """The relative residual below which a fit counts as exact, and two residuals as the same."""
@@ -29,6 +30,9 @@ class Case:
         like: The name of the case whose residual this one must repeat, within `agreement`.
         optional: Whether a built-in algorithm may skip it.
         refusal: Words of the reason with which it must be skipped.
+        weakness: If a sound method may miss the case, why. `check` then reports a miss as a
+            weakness. The built-in algorithms owe it all the same.
+        probes_degree: Whether a plain callable's degree is tested here, from its values.
     """
 
     name: str
@@ -46,11 +50,13 @@ class Case:
     agreement: float = 0.1
     optional: bool = False
     refusal: str = ""
+    weakness: str = ""
+    probes_degree: bool = False
 
     def problem(self) -> Problem:
         """Return the samples as a problem that runs at the case's degree."""
         test_x, test_y = self.clean or (None, None)
-        return Problem(
+        return (DegreeProbe if self.probes_degree else Problem)(
             self.name,
             self.x,
             self.y,
@@ -64,13 +70,17 @@ class Case:
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """How one run ended. `residual` is weighted; `poles` is None if the model cannot give them."""
+    """How one run ended. `residual` is weighted; `poles` is None if the model cannot give them.
+
+    `plain` says that the model was a plain callable, whose degree scoring cannot read.
+    """
 
     status: str
     message: str = ""
     residual: float = nan
     test_residual: float = nan
     poles: Array | None = None
+    plain: bool = False
 
 
 def find_breakdown(case: Case, result: Result) -> str | None:

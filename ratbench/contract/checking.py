@@ -98,7 +98,8 @@ def _try(
             plugins=files,
             quiet=True,
         )
-        names = ["status", "message", "traceback", "weighted_residual", "test_residual", "saved"]
+        names = ["status", "message", "traceback", "weighted_residual", "test_residual"]
+        names += ["saved", "degree_checked"]
         rows = runs[names].to_dataframe()[names].reset_index()
         return {
             case.name: _result(
@@ -119,7 +120,9 @@ def _result(case: Case, starts: Sequence[Any], folder: str, files: Sequence[Path
     poles = None
     if case.poles is not None and row.saved == "model":
         poles = load_model(folder, row.problem, row.algorithm, degree=row.degree, start=0).poles()
-    return Result("ok", "", row.weighted_residual, row.test_residual, poles)
+    return Result(
+        "ok", "", row.weighted_residual, row.test_residual, poles, row.degree_checked == 0
+    )
 
 
 def _explain(row: Any, files: Sequence[Path]) -> str:

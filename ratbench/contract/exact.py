@@ -1,9 +1,10 @@
 """The contract's exact rational functions: an algorithm must find each one, and its poles."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from ..core.arrays import Array
 from .case import EXACT, Case
@@ -60,10 +61,10 @@ DOMAINS = (INTERVAL, CIRCLE, AXIS)
 
 
 def exact_cases() -> list[Case]:
-    """Return random rational functions on each domain, and with each of the extra abilities."""
+    """Return random rational functions on each domain and with each ability, and polynomials."""
     plain = [random_rational(domain, degree) for domain in DOMAINS for degree in (2, 5, 8)]
     several = [random_rational(domain, 4, output_shape=(2, 3)) for domain in (INTERVAL, AXIS)]
-    return [*plain, *several, _weighted(), _two_variables()]
+    return [*plain, *several, _weighted(), _two_variables(), *_polynomials()]
 
 
 def random_rational(
@@ -111,6 +112,29 @@ def _weighted() -> Case:
     weights[3::7] = 0
     spoilt = np.where(weights == 0, 50.0, case.y)
     return replace(case, name="outliers with weight zero", y=spoilt, weights=weights)
+
+
+def _polynomials() -> Iterator[Case]:
+    """Yield polynomials at the degree n/n: all their poles are at infinity."""
+    unit = Domain("[0, 1]", lambda t: t, INTERVAL.pole)
+    coefficients = np.array([1.0, 2.0, -1.5, 0.7, 0.9, -1.2])
+
+    def case(domain: Domain, degree: int, outputs: bool = False) -> Case:
+        terms = coefficients[: degree + 1]
+        terms = np.column_stack([terms, terms[::-1]]) if outputs else terms
+        x, between = (domain.points((np.arange(_SAMPLES) + k) / _SAMPLES) for k in (0, 0.4))
+        return Case(
+            f"a polynomial of degree {degree} on {domain.name}{', several outputs' * outputs}",
+            x,
+            polyval(x, terms).T,
+            str(degree),
+            frequency_response=domain.frequency_response,
+            clean=(between, polyval(between, terms).T),
+            bound=EXACT,
+        )
+
+    yield from (case(domain, degree) for domain in (unit, *DOMAINS) for degree in (1, 2))
+    yield from (case(INTERVAL, 3), case(INTERVAL, 5), case(INTERVAL, 2, outputs=True))
 
 
 def _two_variables() -> Case:

@@ -18,15 +18,24 @@ _POLYNOMIAL = (
     "it is held only to the residual of a polynomial"
 )
 
+_PLAIN = (
+    "it returns a plain callable, so its degree was tested only numerically, at low degrees, and "
+    "tables mark it as unchecked; return a model form such as ratbench.PolynomialRatio"
+)
+
 
 @dataclass(frozen=True)
 class Verdict:
-    """What was found out about one part of a plugin file. It passes if there are no `failures`."""
+    """What was found out about one part of a plugin file. It passes if there are no `failures`.
+
+    `weaknesses` are misses that a sound method may have.
+    """
 
     subject: str
     summary: str
     failures: Sequence[str] = ()
     notes: Sequence[str] = ()
+    weaknesses: Sequence[str] = ()
 
 
 def judge(subject: str, cases: Sequence[Case], results: Mapping[str, Result]) -> Verdict:
@@ -35,19 +44,25 @@ def judge(subject: str, cases: Sequence[Case], results: Mapping[str, Result]) ->
     if _fits_polynomials(cases, results):
         cases = [_for_polynomials(case) if case.rational else case for case in cases]
         notes.append(_POLYNOMIAL)
-    faults, skips = {}, {}
+    if any(result.plain for result in results.values()):
+        notes.append(_PLAIN)
+    faults, weak, skips = {}, {}, {}
     for case in cases:
         result = results[case.name]
         if fault := find_breakdown(case, result) or find_inaccuracy(case, results):
-            faults[case.name] = fault
+            if case.weakness and result.status in ("ok", "failed"):
+                weak[case.name] = case.weakness if result.status == "ok" else fault
+            else:
+                faults[case.name] = fault
         elif result.status == "skipped" and not case.refusal:
             skips[case.name] = f"skipped: {result.message}"
     failures = _by_reason(faults)
     if all(result.status == "skipped" for result in results.values()):
         failures.append("it skipped every case, so nothing could be checked")
-    passed = len(cases) - len(faults) - len(skips)
+    passed = len(cases) - len(faults) - len(weak) - len(skips)
     summary = f"{passed} cases passed, {len(faults)} failed, {len(skips)} skipped"
-    return Verdict(subject, summary, failures, notes + _by_reason(skips))
+    summary += f", {len(weak)} weak" if weak else ""
+    return Verdict(subject, summary, failures, notes + _by_reason(skips), _by_reason(weak))
 
 
 def _fits_polynomials(cases: Iterable[Case], results: Mapping[str, Result]) -> bool:

@@ -1,5 +1,6 @@
 """The array type of the project, and the conversion of users' numbers into it."""
 
+import math
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,12 +11,16 @@ from .errors import InputError
 Array: TypeAlias = NDArray[Any]
 """Samples and coefficients are float64 or complex128; docstrings give the shapes."""
 
+_NUMBER_TYPES = np.dtype(float), np.dtype(complex)
+
 
 def as_numbers(values: ArrayLike, what: str) -> Array:
     """Return `values` as a float64 or complex128 array, copying only to convert.
 
     Masked entries become NaN. `what` names the values in the error.
     """
+    if type(values) is np.ndarray and values.dtype in _NUMBER_TYPES:
+        return values
     try:
         array = np.asarray(values)
         if array.dtype.kind not in "biufcO":
@@ -33,19 +38,30 @@ def as_numbers(values: ArrayLike, what: str) -> Array:
 
 def read_only(array: Array) -> Array:
     """Return a contiguous array that nobody can write to, leaving the caller's own as it is."""
-    if array.flags.writeable or not array.flags.c_contiguous or array.base is not None:
-        array = array.copy(order="C")
-        array.flags.writeable = False
+    flags = array.flags
+    if flags.writeable or not flags.c_contiguous or array.base is not None:
+        array = array.copy()
+        array.setflags(write=False)
     return array
 
 
 def norm(values: Array) -> float:
-    """Return the 2-norm over all entries, with no overflow or underflow in the squares."""
-    flat = values.ravel(order="K")
+    """Return the 2-norm over all entries, with no overflow or underflow in the squares.
+
+    Args:
+        values: A real or complex array of any shape.
+
+    Examples:
+        >>> import numpy as np
+        >>> from ratbench.toolkit import norm
+        >>> norm(np.array([[3.0, 0.0], [0.0, 4.0]])), norm(np.array([1e200j]))
+        (5.0, 1e+200)
+    """
+    flat = values.ravel("K")
+    plain = math.sqrt(np.vdot(flat, flat).real)  # Unlike np.dot, vdot never warns of overflow.
+    if 1e-140 < plain < 1e140 or flat.size == 0:
+        return plain
     with np.errstate(all="ignore"):
-        plain = float(np.sqrt(np.vdot(flat, flat).real))
-        if 1e-140 < plain < 1e140 or flat.size == 0:
-            return plain
         magnitudes = np.abs(flat)
         scale = float(magnitudes.max())
         return scale * float(np.linalg.norm(magnitudes / scale)) if 0 < scale < np.inf else scale

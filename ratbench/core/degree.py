@@ -1,5 +1,6 @@
 """Degrees: the type, its text, and its natural order."""
 
+import functools
 import math
 import numbers
 import re
@@ -26,11 +27,16 @@ _FORMS = "write 10, 19/18, 8x8, 2:20:2, 4,8,12 or 1:9/2:10"
 class Degree:
     """The degrees of a numerator and a denominator.
 
-    Each is an int (total degree) or a tuple (maximum degree in each variable). `str` gives the
-    shortest spelling:
+    `str` gives the shortest spelling, which every function that takes a degree accepts too.
 
-    >>> str(Degree(10, 10)), str(Degree(19, 18)), str(Degree((8, 8), (8, 8)))
-    ('10', '19/18', '8x8')
+    Attributes:
+        numerator: An int (total degree), or a tuple (maximum degree in each variable).
+        denominator: The same.
+
+    Examples:
+        >>> from ratbench import Degree
+        >>> str(Degree(10, 10)), str(Degree(19, 18)), str(Degree((8, 8), (8, 8)))
+        ('10', '19/18', '8x8')
     """
 
     numerator: PolynomialDegree
@@ -86,6 +92,12 @@ def as_degree(value: DegreeLike) -> Degree:
     """Return the single degree that an int, a text or a `Degree` stands for."""
     if isinstance(value, Degree):
         return value
+    if type(value) is int or type(value) is str:
+        return _remembered(value)
+    return _single(value)
+
+
+def _single(value: DegreeLike) -> Degree:
     if isinstance(value, tuple | list):
         raise InputError(
             f'degree {value!r} is ambiguous; write "4/3" for a numerator and a denominator, '
@@ -95,6 +107,9 @@ def as_degree(value: DegreeLike) -> Degree:
     if len(degrees) != 1:
         raise InputError(f'degree "{value}" stands for {len(degrees)} degrees; give one')
     return degrees[0]
+
+
+_remembered = functools.lru_cache(maxsize=1024)(_single)
 
 
 def parse_degrees(value: DegreesLike) -> tuple[Degree, ...]:
@@ -175,6 +190,8 @@ def _whole(value: object) -> int:
 
 
 def _checked(value: object) -> PolynomialDegree:
+    if type(value) is int and value >= 0:
+        return value
     if not isinstance(value, tuple | list) or not value:
         return _whole(value)
     entries = tuple(_whole(each) for each in value)

@@ -42,8 +42,19 @@ def fit(
         rng: A generator or a seed for a random start; None for the algorithm's default start.
         **options: The algorithm's options.
 
+    Returns:
+        The fit, which evaluates like its `model`. Unlike a sweep, this scores nothing.
+
     Raises:
         ValueError: For bad input; `Unsupported` for a case that the algorithm does not cover.
+
+    Examples:
+        >>> import numpy as np
+        >>> import ratbench
+        >>> x = np.linspace(-1, 1, 100)
+        >>> fit = ratbench.fit("aaa", x, (3 * x + 1) / (x + 2), 1)
+        >>> fit.model.poles().real.round(9).tolist(), round(float(fit(np.inf)), 9)
+        ([-2.0], 3.0)
     """
     registry = load_registry(loaded=callers_plugins())
     network = {"parameter": parameter, "reference": reference}

@@ -35,6 +35,8 @@ class ArnoldiRatio(QuotientModel):
         b: (K,).
 
     Examples:
+        >>> import numpy as np
+        >>> from ratbench import ArnoldiRatio
         >>> from ratbench.toolkit import polynomial_basis
         >>> x = np.linspace(-1, 1, 9)
         >>> basis, Q = polynomial_basis(x, 1)  # The columns of Q are orthonormal.
@@ -79,6 +81,13 @@ class ArnoldiRatio(QuotientModel):
     def coefficient_count(self) -> int:
         """The entries of a and b, less their common scale."""
         return self.a.size + self.b.size - 1
+
+    def used_exponents(self) -> tuple[Array, Array]:
+        """Return the monomials of each basis, as far as its last coefficient that is not zero."""
+        if self.variables == 1:
+            return super().used_exponents()
+        above, below = (np.nonzero(each)[0].max(initial=0) + 1 for each in (self.a, self.b))
+        return self.numerator_basis.exponents[:above], self.denominator_basis.exponents[:below]
 
     def to_arrays(self) -> dict[str, Array]:
         """Return a, b, center, scale, and each basis's exponents and R.
@@ -180,7 +189,7 @@ class ArnoldiRatio(QuotientModel):
 def _significant(basis: Recurrence, coefficients: Array) -> RecurrentSum:
     """Return the polynomials without those of their highest terms that are at rounding level."""
     sizes = np.abs(coefficients)
-    large = ~(sizes <= EPSILON * np.hypot.reduce(sizes, axis=0))
+    large = ~(sizes <= 4 * EPSILON * np.hypot.reduce(sizes, axis=0))
     kept = np.logical_or.accumulate(large[::-1], axis=0)[::-1]
     count = max(1, int(kept.any(axis=1).sum()))
     return RecurrentSum(basis.R[:count, :count], (coefficients * kept)[:count])

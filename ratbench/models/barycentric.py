@@ -35,6 +35,7 @@ class Barycentric(QuotientModel):
         weights: The wⱼ, (n + 1,) or (n₁ + 1, ..., n_d + 1).
 
     Examples:
+        >>> from ratbench import Barycentric
         >>> r = Barycentric([0, 1], [1, 0.5], [1, -2])  # 1 / (1 + x)
         >>> r([0, 1, 3]).tolist(), r.poles().real.round(12).tolist()
         ([1.0, 0.5, 0.25], [-1.0])
@@ -88,6 +89,13 @@ class Barycentric(QuotientModel):
         if self.variables == 1:
             return self.support[0]
         return np.stack(np.meshgrid(*self.support, indexing="ij"), -1).reshape(-1, self.variables)
+
+    def used_exponents(self) -> tuple[Array, Array]:
+        """Return the highest monomials that the support points with a weight allow."""
+        if self.variables == 1:
+            return super().used_exponents()
+        corner = np.array([[len(axis) - 1 for axis in self._axes]])
+        return corner, corner
 
     def to_arrays(self) -> dict[str, Array]:
         """Return `values`, `weights`, and `support_0`, `support_1`, ... for the variables."""

@@ -67,6 +67,16 @@ class RationalModel(abc.ABC):
     def residues(self) -> Array:
         """Return the residues in the order of `poles()`, (n,) + `output_shape`."""
 
+    def used_exponents(self) -> tuple[Array, Array]:
+        """Return the highest monomials above and below, each (N, d), without unused terms."""
+        above, below = (
+            np.array([side])
+            if isinstance(side, tuple)
+            else side * np.eye(self.variables, dtype=int)
+            for side in (self.degree.numerator, self.degree.denominator)
+        )
+        return above, below
+
     @abc.abstractmethod
     def to_arrays(self) -> dict[str, Array]:
         """Return the numeric arrays that `from_arrays` needs. This is a stored format."""
@@ -158,6 +168,12 @@ class QuotientModel(RationalModel):
         if not len(self._quotient.poles()):
             return np.empty((0, *self.output_shape), complex)
         return self._quotient.residues().reshape(-1, *self.output_shape)
+
+    def used_exponents(self) -> tuple[Array, Array]:
+        """Return the degrees of the two polynomials, each as (1, 1)."""
+        sides = self._quotient.numerator, self._quotient.denominator
+        above, below = (np.array([[each.leading().degrees.max(initial=0)]]) for each in sides)
+        return above, below
 
     @property
     @abc.abstractmethod

@@ -34,6 +34,7 @@ class ContinuedFraction(QuotientModel):
         weights: The w, (N,).
 
     Examples:
+        >>> from ratbench import ContinuedFraction
         >>> r = ContinuedFraction([0, 1, 2], [1, -2, -1])  # 1 / (1 + x)
         >>> r([0, 1, 3]).tolist(), r.poles().real.round(12).tolist(), str(r.degree)
         ([1.0, 0.5, 0.25], [-1.0], '1')
@@ -102,23 +103,20 @@ class ContinuedFraction(QuotientModel):
         for node, weight in zip(self.nodes[-2::-1], self.weights[-2::-1], strict=True):
             np.divide(x - node, values, out=values)
             values += weight
-        if not np.isfinite(values.sum()):
-            broken = ~np.isfinite(values)
-            values[broken] = self._without_dividing(x[broken].astype(values.dtype))
-        return values
+        return self._mended(x, values[:, None], values)
 
-    def _without_dividing(self, x: Array) -> Array:
-        """Evaluate where some level is zero, carrying each as p / q along with p′ and q′."""
-        state = np.outer([self.weights[-1], 1, 0, 0], np.ones_like(x))
-        for node, weight in zip(self.nodes[-2::-1], self.weights[-2::-1], strict=True):
-            p, q, dp, dq = state
-            state = np.array(
-                [weight * p + (x - node) * q, p, weight * dp + (x - node) * dq + q, dp]
-            )
-            state = times_power_of_two(state, -np.frexp(np.abs(state).max(axis=0))[1])
+    def _far_values(self, x: Array) -> Array:
+        values = self._quotient.values(x)
         # Where a level vanishes at the node above it, p and q share a root: l'Hôpital's rule.
-        p, q = np.where(state[:2].any(axis=0), state[:2], state[2:])
-        return np.where((q == 0) & (p != 0), np.inf, p / q)
+        shared = np.isnan(values[:, 0])
+        x = x[shared].astype(complex)
+        state = np.outer([self.weights[-1], 1, 0, 0], np.ones_like(x))
+        for node, w in zip(self.nodes[-2::-1], self.weights[-2::-1], strict=True):
+            p, q, dp, dq = state
+            state = np.array([w * p + (x - node) * q, p, w * dp + (x - node) * dq + q, dp])
+            state = times_power_of_two(state, -np.frexp(np.abs(state).max(axis=0))[1])
+        values[shared, 0] = state[2] / state[3]
+        return values
 
     def _denominator(self, x: Array) -> Array:
         points = np.append(x, self.nodes).astype(complex)

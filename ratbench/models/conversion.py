@@ -10,11 +10,14 @@ from ..core.arrays import Array, norm
 from .base import RationalModel
 from .partial_fractions import PartialFractions
 from .pole_residue import PoleResidue, expand
-from .roots.refinement import conjugate_partners, separated
+from .roots.arithmetic import EPSILON
+from .roots.refinement import conjugate_partners, unit_circle
 
 _EXACT_CONVERSION = 1e-14
 _FAR = (math.inf, 1e3, 3.0)
 """Beyond so many radii of the samples, a pole may be one at infinity that rounding has moved."""
+
+_HIGHEST_MULTIPLICITY = 12
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,8 @@ def to_pole_residue(
     """Expand a model in partial fractions and plain powers of x.
 
     The model's own poles and residues come first. Where they lose accuracy, residues fitted to its
-    values are tried, and then powers in place of distant poles.
+    values are tried, then powers in place of distant poles, and then simple poles in place of a
+    multiple one.
 
     Args:
         model: In one variable.
@@ -134,8 +138,6 @@ def _candidates(model: RationalModel, target: _Target, proper: bool) -> Iterator
     """Yield expansions, from the one that keeps most of the model to the one that keeps least."""
     poles, residues = model.poles(), np.nan_to_num(model.residues(), posinf=0, neginf=0)
     center, radius = target.disc
-    # Partial fractions can only imitate a multiple pole, by simple ones close together.
-    poles = poles if isinstance(model, PoleResidue) else separated(poles, radius)
     if target.real:
         partner = conjugate_partners(poles)
         poles, residues = ((each + each[partner].conj()) / 2 for each in (poles, residues))
@@ -149,6 +151,30 @@ def _candidates(model: RationalModel, target: _Target, proper: bool) -> Iterator
         for terms in sorted({min(most, 1), min(most, 1) if proper else most}):
             yield target.completed(poles[near], residues[near], terms)
             yield target.refitted(poles[near], terms)
+            if (spread := _spread(poles[near], target)) is not None:
+                yield target.refitted(spread, terms)
+
+
+def _spread(poles: Array, target: _Target) -> Array | None:
+    """Put a circle of simple poles in place of each multiple one. None if there is none.
+
+    At a relative radius δ, k poles imitate a k-fold one to δᵏ, and their terms cancel to
+    ε / δ^(k − 1). The radius balances the two.
+    """
+    result, left = poles.copy(), np.ones(len(poles), bool)
+    counts = np.arange(1, min(len(poles), _HIGHEST_MULTIPLICITY) + 1)
+    for index, pole in enumerate(poles):
+        distance, gaps = np.abs(target.x - pole).min(), np.where(left, np.abs(poles - pole), np.inf)
+        order = np.argsort(gaps)[: len(counts)]
+        # Rounding scatters a k-fold pole by about ε^(1/k).
+        close = gaps[order] <= 4 * distance * (100 * EPSILON) ** (1 / counts)
+        if left[index] and (k := counts[close].max()) > 1:
+            radius = distance * EPSILON ** (1 / (2 * k - 1))
+            result[order[:k]] = poles[order[:k]].mean() + radius * unit_circle(k)
+            left[order[:k]] = False
+    if left.all():
+        return None
+    return (result + result[conjugate_partners(result)].conj()) / 2 if target.real else result
 
 
 def _in_plain_powers(model: PoleResidue) -> PoleResidue:

@@ -19,6 +19,13 @@ class PartialFractions:
     Attributes:
         single: Float64 in a real basis, and complex128 otherwise.
         paired: α + iβ with β > 0. Empty unless the basis is real.
+
+    Examples:
+        >>> import numpy as np
+        >>> from ratbench.toolkit import PartialFractions
+        >>> fractions = PartialFractions.of(np.array([-2, 1j, -1j]), real=True)
+        >>> fractions.at(np.array([2.0])).ravel().tolist()  # 1/(x + 2), x/(x² + 1), 1/(x² + 1)
+        [0.25, 0.4, 0.2]
     """
 
     single: Array

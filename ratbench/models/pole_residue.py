@@ -37,6 +37,8 @@ class PoleResidue(RationalModel):
         scale: Its unit, above zero.
 
     Examples:
+        >>> import numpy as np
+        >>> from ratbench import PoleResidue
         >>> r = PoleResidue([1j, -1j], [-0.5j, 0.5j], [2.0])  # 2 + 1/(x² + 1)
         >>> r([1, np.inf]).tolist()
         [2.5, 2.0]
@@ -104,6 +106,12 @@ class PoleResidue(RationalModel):
         zeros = find_roots(CauchySum(poles, residues, part, self.center, self.scale))
         reach = np.abs(poles - self.center).max(initial=self.scale)
         return zeros[np.abs(zeros - self.center) < _AT_INFINITY * reach]
+
+    def used_exponents(self) -> tuple[Array, Array]:
+        """Return the two degrees without the terms that are zero, and with each pole once."""
+        n = len(np.unique(self._poles[np.nonzero(self._residues)[0]]))
+        highest = np.nonzero(self.polynomial)[0].max(initial=-1)
+        return np.array([[max(0, n + highest)]]), np.array([[n]])
 
     def to_arrays(self) -> dict[str, Array]:
         """Return the constructor's arguments, by name."""

@@ -30,6 +30,8 @@ def are_spurious(
         weights: (M,). A term that matters to the weighted fit is not spurious either.
 
     Examples:
+        >>> import numpy as np
+        >>> from ratbench.toolkit import are_spurious
         >>> x = np.linspace(0, 1, 9)
         >>> are_spurious(np.array([-1, 0.3]), np.array([1, 1e-17]), x, 1 / (x + 1)).tolist()
         [False, True]
@@ -64,6 +66,8 @@ def are_unstable(poles: Array, x: Array | None = None) -> Array:
             judged by, and the limit is 1e-14 of the pole's size.
 
     Examples:
+        >>> import numpy as np
+        >>> from ratbench.toolkit import are_unstable
         >>> are_unstable(np.array([1e-15, 1e-3, -1]), 1j * np.arange(1, 9)).tolist()
         [False, True, False]
     """
@@ -85,7 +89,18 @@ def changes_sign(model: RationalModel, x: Array) -> bool | None:
     """Return whether the denominator changes sign in the box of the real samples x, (M, d).
 
     It is probed at the samples and on a grid about twice their number, so a zero set that passes
-    between all of these goes unseen. None if the denominator is not real.
+    between all of these goes unseen. None if the denominator is not real, or out of range.
+
+    Args:
+        model: One of the forms.
+        x: The samples' points.
+
+    Examples:
+        >>> import numpy as np
+        >>> from ratbench.toolkit import changes_sign
+        >>> from ratbench import PolynomialRatio
+        >>> changes_sign(PolynomialRatio([1], [-0.3, 1]), np.array([[0.0], [1.0]]))
+        True
     """
     count, variables = np.clip(2 * len(x), *_BOX_POINTS), x.shape[1]
     side = int(count ** (1 / variables))
@@ -93,6 +108,6 @@ def changes_sign(model: RationalModel, x: Array) -> bool | None:
     grid = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, variables) if side > 1 else x[:0]
     values = model.denominator(np.concatenate([x, grid]))
     values = values / values[np.argmax(np.abs(values))]
-    if np.abs(values.imag).max() > 1e-8:
+    if not np.isfinite(values).all() or np.abs(values.imag).max() > 1e-8:
         return None
     return bool(values.real.min() < 0)

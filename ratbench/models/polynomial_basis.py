@@ -35,6 +35,13 @@ def polynomial_basis(
 
     Raises:
         Unsupported: If a polynomial of this degree vanishes at all the weighted points.
+
+    Examples:
+        >>> import numpy as np
+        >>> from ratbench.toolkit import polynomial_basis
+        >>> basis, Q = polynomial_basis(np.linspace(0, 1, 50), 3)
+        >>> len(basis), np.allclose(Q.T @ Q, np.eye(4))
+        (4, True)
     """
     x = real_if_possible(as_numbers(x, "x"))
     x = x.reshape(len(x), -1)
@@ -71,7 +78,14 @@ def polynomial_basis(
 def exponents_of(degree: PolynomialDegree, limits: list[int]) -> Array:
     """Return the exponents below `limits`, (N, d), in the order of Hokanson 2020, section 2.1.
 
-    `limits` holds, for each variable, the first power to leave out.
+    Args:
+        degree: A total degree, or a maximum degree for each variable.
+        limits: For each variable, the first power to leave out.
+
+    Examples:
+        >>> from ratbench.toolkit import exponents_of
+        >>> exponents_of(2, [9, 2]).tolist()
+        [[0, 0], [1, 0], [0, 1], [2, 0], [1, 1]]
     """
     if isinstance(degree, tuple):
         ranges = (range(min(top + 1, limit)) for top, limit in zip(degree, limits, strict=True))

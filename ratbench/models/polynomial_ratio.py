@@ -48,6 +48,8 @@ class PolynomialRatio(QuotientModel):
         q: The same, with one output. It need not have the kind or the domain of p.
 
     Examples:
+        >>> import numpy as np
+        >>> from ratbench import PolynomialRatio
         >>> r = PolynomialRatio([1, 3], [2, 1])  # (1 + 3x) / (2 + x)
         >>> r([0, np.inf]).tolist(), r.poles().real.tolist(), r.residues().real.tolist()
         ([0.5, 3.0], [-2.0], [-5.0])

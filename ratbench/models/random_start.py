@@ -26,6 +26,20 @@ def random_start(
     On a real interval, p and q take N(0, 1) values at equispaced points, one for each coefficient.
     Elsewhere they have N(0, 1) coefficients in the orthonormal basis of the points. The denominator
     is drawn first, so it does not depend on the number of outputs.
+
+    Args:
+        x: Points, (M,) or (M, d).
+        degree: Of p and q.
+        rng: The generator that the algorithm was given.
+        outputs: The number of numerators.
+
+    Examples:
+        >>> import numpy as np
+        >>> from ratbench import Degree
+        >>> from ratbench.toolkit import random_start
+        >>> start = random_start(np.linspace(0, 1, 50), Degree(3, 2), np.random.default_rng(0))
+        >>> len(start.zeros()), len(start.poles())
+        (3, 2)
     """
     x = real_if_possible(x)
     x = np.sort(x) if x.ndim == 1 else x[np.lexsort(x.T[::-1])]

@@ -33,6 +33,13 @@ class Recurrence:
         R: (N, N), upper triangular.
         center: (d,).
         scale: (d,).
+
+    Examples:
+        >>> import numpy as np
+        >>> from ratbench.toolkit import Recurrence
+        >>> powers = Recurrence(np.arange(3)[:, None], np.eye(3), np.zeros(1), np.ones(1))
+        >>> powers.evaluate(powers.local(np.array([3.0]))).tolist()
+        [[1.0, 3.0, 9.0]]
     """
 
     exponents: Array
@@ -130,13 +137,35 @@ def _stages(exponents: tuple[tuple[int, ...], ...]) -> tuple[Stage, ...]:
 
 
 def real_if_possible(values: Array) -> Array:
-    """Return a real array if no entry has an imaginary part, and else the array itself."""
-    return values.real.copy("K") if np.iscomplexobj(values) and not values.imag.any() else values
+    """Return a real array if no entry has an imaginary part, and else the array itself.
+
+    Args:
+        values: An array of any shape.
+
+    Examples:
+        >>> import numpy as np
+        >>> from ratbench.toolkit import real_if_possible
+        >>> real_if_possible(np.array([1 + 0j, 2 + 0j]))
+        array([1., 2.])
+    """
+    is_real = values.dtype.kind == "c" and not np.count_nonzero(values.imag)
+    return values.real.copy("K") if is_real else values
 
 
 def mixed_product(A: Array, B: Array) -> Array:
-    """Return A @ B. Where A is real and B complex, NumPy would make a complex copy of A."""
-    if np.iscomplexobj(A) or not np.iscomplexobj(B):
+    """Return A @ B. Where A is real and B complex, NumPy would make a complex copy of A.
+
+    Args:
+        A: (M, N).
+        B: (N,) or (N, L).
+
+    Examples:
+        >>> import numpy as np
+        >>> from ratbench.toolkit import mixed_product
+        >>> mixed_product(np.array([[1.0, 2.0]]), np.array([3, 4j]))
+        array([3.+8.j])
+    """
+    if A.dtype.kind == "c" or B.dtype.kind != "c":
         return np.asarray(A @ B)
     pairs = np.ascontiguousarray(B.reshape(len(B), -1)).view(float)
     return np.asarray(A @ pairs).view(complex).reshape(len(A), *B.shape[1:])

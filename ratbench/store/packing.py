@@ -29,6 +29,14 @@ def can_pack(model: object) -> bool:
     return type(model) in FORMS.values()
 
 
+def as_saved(model: object) -> RationalModel | None:
+    """Return a fresh model from the arrays of a form or of its subclass, and else None."""
+    for form in FORMS.values():
+        if isinstance(model, form):
+            return form.from_arrays(form.to_arrays(model))
+    return None
+
+
 def pack_model(model: RationalModel) -> bytes:
     """Return the bytes from which `unpack_model` rebuilds the model exactly."""
     return _pack(type(model).__name__, model.to_arrays())

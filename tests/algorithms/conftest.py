@@ -5,9 +5,11 @@ import pytest
 
 import ratbench
 from ratbench.contract.case import Result
+from ratbench.core.degree import as_degree
 from ratbench.core.errors import RatbenchWarning
 from ratbench.core.plugins import module_of
 from ratbench.core.registry import load_registry
+from ratbench.models.degree_check import check_form
 
 
 def pytest_generate_tests(metafunc):
@@ -66,11 +68,13 @@ def attempt():
         except ratbench.Unsupported as reason:
             return Result("skipped", str(reason))
         problem = quietly(case.problem)
+        residual = relative_residual(fit, problem.x, problem.y, problem.weights)
+        check_form(fit.model, as_degree(case.degree), problem, residual)
         return Result(
             "ok",
-            residual=relative_residual(fit, problem.x, problem.y, problem.weights),
+            residual=residual,
             test_residual=relative_residual(fit, *case.clean) if case.clean else np.nan,
-            poles=fit.model.poles() if problem.variables == 1 else None,
+            poles=fit.model.poles() if case.poles is not None else None,
         )
 
     return run

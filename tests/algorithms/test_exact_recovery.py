@@ -24,7 +24,7 @@ def near_the_answer(case):
 
 
 def assert_recovers(attempt, algorithm, case):
-    start = {"initial": near_the_answer(case)} if algorithm == "lm" else {}
+    start = {"initial": near_the_answer(case)} if algorithm == "lm" and case.rational else {}
     result = attempt(algorithm, case, **start)
     assert result.status == "ok", result.message
     assert find_inaccuracy(case, {case.name: result}) is None

@@ -63,6 +63,30 @@ def typos():
     return ["unseded"]
 """
 
+DEGREES = """\
+import numpy as np
+import scipy.interpolate
+import ratbench
+
+def terms(degree):
+    if degree.numerator != degree.denominator:
+        raise ratbench.Unsupported("equal degrees only")
+    return degree.numerator + 1
+
+@ratbench.algorithm("scipys")
+def scipys(x, y, degree):
+    return scipy.interpolate.AAA(x, y, max_terms=terms(degree))
+
+@ratbench.algorithm("more")
+def more(x, y, degree):
+    return ratbench.fit("aaa", x, y, terms(degree))
+
+@ratbench.algorithm("hidden")
+def hidden(x, y, degree):
+    fit = more(x, y, degree)
+    return lambda t: fit(t)
+"""
+
 
 @pytest.fixture(scope="module")
 def check(cli, tmp_path_factory):
@@ -90,6 +114,17 @@ def test_a_polynomial_fitter_passes_and_is_told_apart(check):
     assert re.search(r'ok +algorithm "polyfit": \d\d cases passed, 0 failed', result.stdout)
     assert "fits polynomials, not rational functions" in result.stdout
     assert 'problem "runge": x (1000,), y (1000,)' in result.stdout
+
+
+def test_a_higher_degree_fails_even_in_a_callable_and_interpolating_is_only_a_weakness(check):
+    result = check(DEGREES)
+    assert result.returncode == 1
+    honest, more, hidden = re.split(r"\n(?=\S)", result.stdout)
+    assert re.match(r'ok +algorithm "scipys": .* 0 failed, .* 3 weak', honest)
+    assert re.search(r"weakness: .*each x twice with different y", honest)
+    assert "tested only numerically" in honest
+    assert re.match(r"FAIL.*has degree 4, above the degree 3", more, re.DOTALL)
+    assert re.match(r"FAIL.*on rough data.*above the degree that was asked", hidden, re.DOTALL)
 
 
 def test_a_module_of_an_installed_package_does_not_clash_with_itself(cli):

@@ -82,3 +82,8 @@ def test_weights_that_cancel_lower_the_degree_of_a_polynomial():
 def test_parts_that_make_no_function_are_refused(nodes, weights, message):
     with pytest.raises(ValueError, match=message):
         ContinuedFraction(nodes, weights)
+
+
+def test_a_level_that_only_rounds_to_zero_is_no_pole():
+    # x / (1 + (x − 1) / 1) is 1, but x − 1 rounds to −1.
+    assert ContinuedFraction([0, 1, 2], [0, 1, 1])(1e-20) == pytest.approx(1)

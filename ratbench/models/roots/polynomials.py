@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array
-from .arithmetic import EPSILON
+
+_AT_INFINITY = 1e-14
 
 
 class Values(NamedTuple):
@@ -50,15 +51,15 @@ class Polynomials(abc.ABC):
 def first_significant(series: Iterable[Array], degree: int, unit: int) -> Leading:
     """Return the highest terms, given the coefficients (L,) of x^(degree − k) over 2^(unit·k).
 
-    A coefficient is passed over if it only adds a root so far beyond 2^unit that rounding cannot
-    tell it from infinity. No more of the series is read than that takes.
+    A coefficient is passed over if it only adds a root beyond 1e14 · 2^unit, which rounding cannot
+    tell from infinity. No more of the series is read than that takes.
     """
     terms = iter(series)
     current = next(terms)
     degrees, coefficients = np.full(len(current), -1), np.zeros(len(current), complex)
     for power in range(degree, -1, -1):
         following = next(terms) if power else np.zeros_like(current)
-        found = (degrees < 0) & (np.abs(current) > (degree + 1) * EPSILON * np.abs(following))
+        found = (degrees < 0) & (np.abs(current) > _AT_INFINITY * np.abs(following))
         degrees[found], coefficients[found] = power, current[found]
         if (degrees >= 0).all():
             break

@@ -43,9 +43,9 @@ class Quotient:
             return found.values * self.scale if self.scale != 1 else found.values
 
     def values(self, x: Array) -> Array:
-        """Evaluate where p or q is out of the range of floats, though p / q may not be."""
+        """Evaluate where p or q overflows or cancels to zero in floats, though p / q is finite."""
         t = (x.astype(complex) - self.center) / self.scale
-        p, q = self.numerator.at(t, precise=False), self.denominator.at(t, precise=False)
+        p, q = self.numerator.at(t, precise=True), self.denominator.at(t, precise=True)
         ratio = times_power_of_two(p.values / q.values, (p.powers - q.powers)[:, None])
         return np.where((q.values == 0) & (np.abs(p.values) > 0), np.inf, ratio)
 

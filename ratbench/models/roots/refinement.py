@@ -14,9 +14,9 @@ from .arithmetic import EPSILON, product, times_power_of_two
 from .polynomials import Leading, Polynomials, Values
 
 _TOLERANCE = 1e-13
-"""The relative error at which a root is left alone."""
+"""The error at which a root is left alone: beside its size, or 100 times its gap to the next."""
 
-_ROUNDS, _RESTART_ROUND, _ABERTH_STEPS = 12, 3, 50
+_ROUNDS, _RESTART_ROUND, _ABERTH_STEPS = 40, 3, 50
 _GOLDEN_ANGLE = 2.399963229728653
 
 
@@ -26,10 +26,11 @@ def find_roots(polynomial: Polynomials) -> Array:
         leading = polynomial.leading()
         if leading.degrees[0] < 1:
             return np.empty(0, complex)
-        estimates = _finite(polynomial.estimates(), int(leading.degrees[0]))
-        roots, settled = _refined(polynomial, leading, separated(estimates))
+        count, estimates = int(leading.degrees[0]), polynomial.estimates().astype(complex)
+        estimates = estimates[np.argsort(np.abs(estimates))][:count]
+        roots, settled = _refined(polynomial, leading, _separated(_completed(estimates, count)))
         # Refining cannot resolve a multiple root. Its eigenvalues at least have the right product.
-        if not settled.all():
+        if count - settled.sum() > 1 and np.isfinite(estimates).sum() == count:
             for root in roots[settled]:
                 estimates = np.delete(estimates, np.abs(estimates - root).argmin())
             roots[~settled] = estimates
@@ -51,20 +52,9 @@ def over_slopes(values: Values, leading: Leading, roots: Array, chosen: Array) -
     )
 
 
-def separated(points: Array, unit: float | None = None) -> Array:
-    """Spread points that coincide over a circle as small as rounding would make it.
-
-    Its radius is relative to `unit`, or else to the point. The circle is its own conjugate.
-    """
-    if len(set(points.tolist())) == len(points):
-        return points
-    result = points.copy()
-    values, counts = np.unique(points, return_counts=True)
-    for value, count in zip(values[counts > 1], counts[counts > 1], strict=True):
-        size = unit or abs(value) or EPSILON * np.abs(points).max() or 1.0
-        circle = np.exp(1j * np.pi * np.arange(1 - count, count, 2) / count)
-        result[points == value] += size * EPSILON ** (1 / count) * circle
-    return result
+def unit_circle(count: int) -> Array:
+    """Return equispaced points of the unit circle that are closed under conjugation."""
+    return np.asarray(np.exp(1j * np.pi * np.arange(1 - count, count, 2) / count))
 
 
 def conjugate_partners(points: Array) -> Array:
@@ -78,12 +68,23 @@ def conjugate_partners(points: Array) -> Array:
     return partners
 
 
-def _finite(estimates: Array, count: int) -> Array:
-    """Return the `count` smallest estimates, with distant points for any that are missing."""
-    finite = estimates[np.isfinite(estimates)].astype(complex)
-    finite = finite[np.argsort(np.abs(finite))][:count]
+def _completed(estimates: Array, count: int) -> Array:
+    """Return the finite estimates, and distant points to start from for those that are missing."""
+    finite = estimates[np.isfinite(estimates)]
     angles = _GOLDEN_ANGLE * np.arange(1, count - len(finite) + 1)
     return np.append(finite, 4 * (np.abs(finite).max(initial=0) or 1) * np.exp(1j * angles))
+
+
+def _separated(points: Array) -> Array:
+    """Spread points that coincide over a circle as small as rounding would make it."""
+    if len(set(points.tolist())) == len(points):
+        return points
+    result = points.copy()
+    values, counts = np.unique(points, return_counts=True)
+    for value, count in zip(values[counts > 1], counts[counts > 1], strict=True):
+        size = abs(value) or EPSILON * np.abs(points).max() or 1.0
+        result[points == value] += size * EPSILON ** (1 / count) * unit_circle(count)
+    return result
 
 
 def _refined(polynomial: Polynomials, leading: Leading, roots: Array) -> tuple[Array, Array]:
@@ -96,20 +97,21 @@ def _refined(polynomial: Polynomials, leading: Leading, roots: Array) -> tuple[A
         found = over_slopes(polynomial.at(roots[active], precise=turn > 0), leading, roots, active)
         corrections, noise = found.values[:, 0], found.noise[:, 0]
         moved, errors = _solve_secular(roots[active], corrections, noise)
-        done = errors <= _TOLERANCE * np.abs(moved)
+        gaps = np.abs(roots[active, None] - roots)
+        gaps[np.arange(len(active)), active] = np.inf
+        allowed = _TOLERANCE * 100 * gaps.min(axis=1)
+        done = errors <= np.clip(allowed, EPSILON * np.abs(moved), _TOLERANCE * np.abs(moved))
         unseen = np.abs(corrections) <= noise
         if turn > 0:
             # A simple root at the origin has no relative accuracy to gain.
-            gaps = np.abs(roots[active, None] - roots)
-            gaps[np.arange(len(active)), active] = np.inf
-            done |= unseen & (errors <= _TOLERANCE * gaps.min(axis=1))
+            done |= unseen & (errors <= allowed)
         taken = np.isfinite(moved) & (done | ~unseen)
-        if (np.abs(moved) <= errors).sum() == 1:
-            moved[np.abs(moved) <= errors] = 0
+        vanishing = (np.abs(moved) <= errors) & (errors <= allowed)
+        moved[vanishing] = 0
         roots[active[taken]], settled[active] = moved[taken], done
         if settled.all() or (turn > 0 and not (taken & ~done).any()):
             break
-        roots[~settled] = separated(roots[~settled])
+        roots[~settled] = _separated(roots[~settled])
     return roots, settled
 
 
@@ -128,13 +130,15 @@ def _solve_secular(nodes: Array, W: Array, noise: Array) -> tuple[Array, Array]:
         f, slope = W + shifts * rest, rest - shifts * ((cauchy * cauchy) @ W)
         steps = f / (slope + f * (cauchy - 1 / (differences - shifts)).sum(axis=1))
         moving = np.abs(f) > 4 * EPSILON * (sizes + np.abs(shifts) + spread @ sizes)
-        moving &= np.abs(steps) > EPSILON / 4 * np.abs(nodes + shifts)
+        moving &= np.abs(steps) > EPSILON / 8 * np.abs(nodes + shifts)
         if not moving.any():
             break
         # A turn off the real line lets two real roots become a pair, or a pair two real roots.
         shifts -= np.where(moving, steps, 0) * (1 + 0.5j if turn == 2 else 1)
     noise = noise + 4 * EPSILON * sizes
-    return nodes + shifts, (np.abs(f) + noise + spread @ noise) / np.abs(slope)
+    # Large Wⱼ that cancel can leave nothing of the slope but their own errors.
+    least_slope = np.maximum(np.abs(slope) - 16 * np.abs(cauchy) @ noise, 0)
+    return nodes + shifts, (np.abs(f) + noise + spread @ noise) / least_slope
 
 
 def _by_magnitude(polynomial: Polynomials, roots: Array, known: Array) -> Array:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import ratbench
+from ratbench.contract.awkward import awkward_cases
 from ratbench.contract.case import find_inaccuracy
 from ratbench.contract.exact import AXIS, CIRCLE, INTERVAL, random_rational, tensor_grid
 from ratbench.core.registry import load_registry
@@ -40,6 +41,25 @@ def test_adapter_recovers_an_exact_function_and_its_poles(peer, case, attempt):
     result = attempt(peer, case)
     assert result.status == "ok"
     assert find_inaccuracy(case, {case.name: result}) is None
+
+
+@pytest.mark.parametrize("peer", MODULES)
+def test_adapter_takes_repeated_points_and_constant_values(peer, attempt):
+    pytest.importorskip(MODULES[peer])
+    kinds = ("some samples repeated", "y all zero", "y constant")
+    cases = [case for case in awkward_cases() if case.name.endswith(kinds)]
+    results = {case.name: attempt(peer, case) for case in cases}
+    assert sum(result.status == "ok" for result in results.values()) >= len(kinds)
+    assert [find_inaccuracy(case, results) for case in cases] == [None] * len(cases)
+
+
+@pytest.mark.parametrize("peer", ["pymor-paaa", "skrf-vf"])
+@pytest.mark.parametrize("value", [0, 2.5])
+def test_adapter_takes_several_constant_outputs(peer, value):
+    pytest.importorskip(MODULES[peer])
+    s, y = 1j * np.arange(20), np.full((20, 2, 2), value) * [[1, 0], [2, 3]]
+    fit = ratbench.fit(peer, s, y, 2, frequency_response=True)
+    np.testing.assert_allclose(fit(s + 0.5j), y, atol=1e-11)
 
 
 def test_scipy_adapter_gives_scipys_own_function():

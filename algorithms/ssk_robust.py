@@ -15,7 +15,7 @@ from ratbench.toolkit import Array
 
 from .aaa import aaa
 from .kernels.compression import compress_outputs
-from .kernels.polynomial.racing import Search, Start, race
+from .kernels.polynomial.racing import Search, Start, race, start_at
 from .kernels.polynomial.samples import PolynomialSamples, prepare
 from .kernels.polynomial.selection import EXACT
 from .ssk import ITERATIONS, TOLERANCE, iterates
@@ -77,7 +77,7 @@ def ssk_robust(
     return outputs.restore(race(Search(x, outputs.y, weights, frequency_response, samples), STARTS))
 
 
-def from_lower_degrees(search: Search) -> Array:
+def from_lower_degrees(search: Search) -> Start:
     """Climb to the degree in four rungs, each starting from the weight of the one below.
 
     A low degree is well conditioned with no weight at all, which a high one may not be. If a rung
@@ -91,40 +91,41 @@ def from_lower_degrees(search: Search) -> Array:
         level = rungs.pop(0) if exact > top else (below + exact) // 2
         lowered = samples if level == top else _lowered(samples, level / top)
         steps = iterates(lowered, samples.weight_for(denominator), break_ties=True)
-        rung = search.follow(steps, _RUNG_ITERATIONS)
-        if rung.residual <= EXACT:
+        rung, iterate = search.follow(steps, _RUNG_ITERATIONS)
+        if rung.is_within(EXACT):
             exact = level
         else:
-            below, denominator = level, search.denominator(rung)
-    return denominator
+            below, denominator = level, iterate.denominator
+    return Start(lambda: denominator)
 
 
-def from_ssk(search: Search) -> Array:
-    """Run the paper's iteration as it stands. No result may be worse than this one."""
-    found = search.follow(iterates(search.samples, search.samples.weights), ITERATIONS, TOLERANCE)
-    search.ceiling = min(search.ceiling, found.residual)
-    return search.denominator(found)
+def from_ssk(search: Search) -> Start:
+    """Run the paper's iteration as `ssk` does. No result may be worse than this one."""
+    steps = iterates(search.samples, search.samples.weights)
+    entry, iterate = search.follow(steps, ITERATIONS, TOLERANCE)
+    search.ceilings.append(entry)
+    return start_at(iterate)
 
 
-def from_aaa(search: Search) -> Array | None:
+def from_aaa(search: Search) -> Start | None:
     """Take the poles of AAA, whose greedy choices find sharp features that averages miss."""
     return _from_rival(search, aaa, real=search.samples.folded)
 
 
-def from_vector_fitting(search: Search) -> Array | None:
+def from_vector_fitting(search: Search) -> Start | None:
     """Take the poles of Vector Fitting, which start spread over all the samples."""
     return _from_rival(search, vf, any_numerator=True, stable=search.frequency_response)
 
 
-def from_polynomial(search: Search) -> Array | None:
+def from_polynomial(search: Search) -> Start | None:
     """Start with no poles. Where a fit is poor, linearized methods put poles among the samples.
 
     This start is the slowest to descend, and is left out where the others agree on a sound fit.
     """
-    return None if search.is_unanimous else np.ones(len(search.samples.x))
+    return None if search.is_unanimous else Start(lambda: np.ones(len(search.samples.x)))
 
 
-STARTS: tuple[Start, ...] = (
+STARTS: tuple[Callable[[Search], Start | None], ...] = (
     from_lower_degrees,
     from_ssk,
     from_aaa,
@@ -135,8 +136,8 @@ STARTS: tuple[Start, ...] = (
 
 def _from_rival(
     search: Search, rival: Callable[..., Fit], *, any_numerator: bool = False, **options: object
-) -> Array | None:
-    """Return the polynomial whose roots are the poles that a method in one variable finds.
+) -> Start | None:
+    """Start at the poles that a method in one variable finds.
 
     Its own fit enters the race too, if it is within the degree. The method takes the degree n/n,
     or with `any_numerator` every m/n with m ≥ n − 1.
@@ -147,11 +148,18 @@ def _from_rival(
     if search.x.ndim > 1 or n == 0 or above + n > np.sum(samples.counts**2) - 0.5:
         return None
     fit = rival(search.x, search.y, Degree(above, n), weights=search.weights, **options)
-    if above <= m:
-        search.enter(fit)
+    if above > m:
+        return Start(lambda: _with_roots(fit.model.poles(), samples))
+    values = samples.values(fit.model)
+    search.enter(fit, residual := samples.residual(values))
+    return Start(lambda: _with_roots(fit.model.poles(), samples), (values, residual))
+
+
+def _with_roots(roots: Array, samples: PolynomialSamples) -> Array:
+    """Return a polynomial with these roots on the samples, real if they and their values are."""
     q = np.ones(len(samples.x), complex)
-    for pole in fit.model.poles():
-        q *= samples.x - pole
+    for root in roots:
+        q *= samples.x - root
         q *= 1 / np.abs(q).max()
     if np.isrealobj(samples.t) and np.isrealobj(samples.y):
         return np.asarray(q / q[np.abs(q).argmax()]).real

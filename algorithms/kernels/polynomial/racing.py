@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from ratbench import ArnoldiRatio, Fit, Step
+from ratbench import Fit, Step
 from ratbench.toolkit import Array, are_unstable, changes_sign
 
-from .iterates import RatioIterate
+from .iterates import EPSILON, RESIDUAL_ROUNDING, RatioIterate
 from .marquardt import refine
 from .samples import PolynomialSamples
-from .selection import EXACT, agree, candidate_of, follow
+from .selection import EXACT, Candidate, Trail, agree, follow
 
 _RACE_ITERATIONS = 40
 _RACE_GRACE = 4
@@ -35,23 +36,33 @@ _RISE = 0.7
 
 @dataclass(frozen=True, eq=False)
 class Entry:
-    """A fit in the race, and the residual of its re-evaluated model."""
+    """An iteration in the race. Its models are evaluated only once they might be the best.
 
-    fit: Fit
-    residual: float
-    search: "Search"
+    Attributes:
+        promised: The least residual that it reported.
+        foreign: Whether it is another algorithm's fit, in that algorithm's form.
+    """
+
+    trail: Trail
+    promised: float
+    frequency_response: bool
+    foreign: bool = False
 
     @property
-    def rank(self) -> float:
-        """The residual. A model in another form must be better by more than rounding."""
-        own = isinstance(self.fit.model, ArnoldiRatio)
-        return self.residual if own else self.residual * (1 + 1e-9) + EXACT
+    def residual(self) -> float:
+        """That of its best model. A foreign one must win by more than rounding, so it gets more."""
+        residual = self.trail.best.residual
+        return residual * (1 + 1e-9) + EXACT if self.foreign else residual
+
+    def is_within(self, bar: float) -> bool:
+        """Return whether its residual is at most this."""
+        return self.promised <= bar + RESIDUAL_ROUNDING and self.residual <= bar
 
     @cached_property
     def has_harmful_pole(self) -> bool:
         """Whether it is an unstable frequency response, or q changes sign among real samples."""
-        model, x = self.fit.model, self.search.samples.x
-        if self.search.frequency_response and x.ndim == 1:
+        model, x = self.trail.best.model, self.trail.best.samples.x
+        if self.frequency_response and x.ndim == 1:
             return bool(are_unstable(model.poles(), x).any())
         return np.isrealobj(x) and bool(changes_sign(model, x.reshape(len(x), -1)))
 
@@ -61,9 +72,9 @@ class Search:
     """The arguments of one call, and all that has been tried on them.
 
     Attributes:
-        ceiling: A residual that the result must not exceed for the sake of better poles.
+        ceilings: Entries whose residuals the result must not exceed for the sake of better poles.
         minima: The last iterate of each descent that converged.
-        descents: How many there were.
+        started: How many starts have given a denominator.
         joined: How many of them were bound for a minimum that was known already.
     """
 
@@ -73,91 +84,106 @@ class Search:
     frequency_response: bool
     samples: PolynomialSamples
     entries: list[Entry] = field(default_factory=list)
+    ceilings: list[Entry] = field(default_factory=list)
     history: list[Step] = field(default_factory=list)
-    ceiling: float = math.inf
     minima: list[RatioIterate] = field(default_factory=list)
-    descents: int = 0
+    started: int = 0
     joined: int = 0
 
     @property
-    def best(self) -> Entry:
-        """The entry with the least residual."""
-        return min(self.entries, key=lambda each: each.rank)
+    def least(self) -> float:
+        """The least residual so far."""
+        return _best_of(self.entries).residual if self.entries else math.inf
 
     @property
     def is_exact(self) -> bool:
         """Whether a fit is exact already."""
-        return any(each.rank <= EXACT for each in self.entries)
+        return any(each.is_within(EXACT) for each in self.entries)
 
     @property
     def is_unanimous(self) -> bool:
         """Whether several starts have all led to one minimum, and it has no harmful pole."""
-        return 0 < self.joined == self.descents - 1 and not self.best.has_harmful_pole
+        agreed = 0 < self.joined == self.started - 1
+        return agreed and self.least < math.inf and not _best_of(self.entries).has_harmful_pole
 
-    def follow(self, steps: Iterable[RatioIterate], most: int, tolerance: float = 0.0) -> Entry:
-        """Take at most this many iterates, and enter the best."""
-        fit, residual = follow(self.samples, steps, most, tolerance=tolerance)
-        self.history += fit.history
-        self.entries.append(Entry(fit, residual, self))
-        return self.entries[-1]
+    def follow(
+        self, steps: Iterable[RatioIterate], most: int, tolerance: float = 0.0
+    ) -> tuple[Entry, RatioIterate]:
+        """Take at most this many iterates, and enter them. Return the one of least residual too."""
+        trail, leader = follow(self.samples, steps, most, tolerance=tolerance)
+        assert leader is not None
+        self.history += trail.history
+        self.entries.append(Entry(trail, leader.residual, self.frequency_response))
+        return self.entries[-1], leader
 
-    def enter(self, fit: Fit) -> None:
+    def enter(self, fit: Fit, residual: float) -> None:
         """Enter another algorithm's fit, so that the result is no worse."""
-        residual = candidate_of(self.samples, fit).residual
+        trail = Trail([], [Candidate(self.samples, lambda: fit.model, residual, fit.condition)])
         self.history.append(Step(residual, condition=fit.condition))
-        if residual < math.inf:
-            self.entries.append(Entry(replace(fit, converged=False), residual, self))
-            self.ceiling = min(self.ceiling, self.entries[-1].rank)
+        self.entries.append(Entry(trail, residual, self.frequency_response, foreign=True))
+        self.ceilings.append(self.entries[-1])
+
+    def joins(self, values: Array, residual: float) -> bool:
+        """Return whether a fit lies in the bowl around a known minimum, and count it if so.
+
+        There the minimum's error is orthogonal to their difference, so by Pythagoras the sum of
+        squares rises by the square of their distance. Toward another minimum it rises by less.
+        """
+        for minimum in self.minima:
+            distance, least = self.samples.distances(values, minimum.values)[1], minimum.residual
+            rise = residual * residual - (1 - 2 * _RACE_TOLERANCE) * least * least
+            if distance <= _BASIN * least and rise >= _RISE * distance**2:
+                self.joined += 1
+                return True
+        return False
 
     def note_breakdown(self) -> None:
-        """Record, as a step of infinite residual, that a start gave no model."""
+        """Record, as a step of infinite residual, that an iteration gave no iterate."""
         self.history.append(Step(math.inf))
 
-    def denominator(self, entry: Entry) -> Array:
-        """Return the values of an entry's q on the samples."""
-        return np.asarray(entry.fit.model.denominator(self.samples.x))
+
+class Start(NamedTuple):
+    """Where a descent begins.
+
+    Attributes:
+        denominator: Returns the values of q, (M,).
+        fit: The values, (M, L), and the residual of a fit with that denominator, if there is one.
+    """
+
+    denominator: Callable[[], Array]
+    fit: tuple[Array, float] | None = None
 
 
-Start = Callable[[Search], Array | None]
-"""Returns the values of a denominator to refine, or None if it does not suit the data."""
+def start_at(iterate: RatioIterate) -> Start:
+    """Return the start at an iterate."""
+    return Start(lambda: iterate.denominator, (iterate.values, iterate.residual))
 
 
-def race(search: Search, starts: Iterable[Start]) -> Fit:
+def race(search: Search, starts: Iterable[Callable[[Search], Start | None]]) -> Fit:
     """Refine each start while it can still win, then the winner to the end, and choose.
+
+    Each of `starts` returns None if it does not suit the data.
 
     Raises:
         LinAlgError: If every start breaks down.
     """
-    for start in starts:
+    for find in starts:
         try:
-            denominator = start(search)
-            if denominator is not None and not search.is_exact:
-                steps = refine(search.samples, denominator, _RACE_TOLERANCE)
-                search.follow(_while_promising(steps, search), _RACE_ITERATIONS)
+            if (start := find(search)) is not None and not search.is_exact:
+                _descend(search, start)
         except np.linalg.LinAlgError:
             search.note_breakdown()
         if search.is_exact:
             break
-    if not search.entries:
+    if search.least == math.inf:
         raise np.linalg.LinAlgError("every start broke down, or led to a pole on a sample")
     last = _finish(search)
-    chosen = choose(search)
-    minimal = last is not None and last.fit.converged and agree(chosen.residual, last.residual)
-    converged = chosen.residual <= EXACT or bool(minimal or chosen.fit.converged)
-    return replace(chosen.fit, converged=converged, history=search.history)
-
-
-def _finish(search: Search) -> Entry | None:
-    """Refine the best ratio of polynomials to the end, unless it is exact."""
-    own = [each for each in search.entries if isinstance(each.fit.model, ArnoldiRatio)]
-    if search.is_exact or not own:
-        return None
-    denominator = search.denominator(min(own, key=lambda each: each.residual))
-    try:
-        return search.follow(refine(search.samples, denominator), _FINAL_ITERATIONS)
-    except np.linalg.LinAlgError:
-        search.note_breakdown()
-        return None
+    chosen = choose(search).trail.best
+    minimal = last is not None and agree(chosen.residual, last.promised) and last.trail.converged
+    converged = chosen.residual <= EXACT or bool(minimal)
+    return Fit(
+        chosen.model, condition=chosen.condition, converged=converged, history=search.history
+    )
 
 
 def choose(search: Search) -> Entry:
@@ -165,38 +191,64 @@ def choose(search: Search) -> Entry:
 
     Then prefer the lowest degree if the fit is exact, and otherwise the least residual.
     """
-    bar = max(min(_TIE * search.best.rank, search.ceiling), _NEGLIGIBLE)
-    tied = [each for each in search.entries if each.rank <= bar]
-    tied.sort(key=lambda each: (max(each.rank, EXACT), each.fit.model.coefficient_count, each.rank))
+    best = _best_of(search.entries)
+    if best.residual > EXACT and not best.has_harmful_pole:
+        return best
+    bar = _TIE * best.residual
+    bar = min([bar, *(each.residual for each in search.ceilings if each.is_within(bar))])
+    eligible = [each for each in search.entries if each is best or not each.foreign]
+    tied = [each for each in eligible if each.is_within(max(bar, _NEGLIGIBLE))] or [best]
+    tied.sort(key=_preference)
     if len(tied) == 1:
         return tied[0]
     return next((each for each in tied if not each.has_harmful_pole), tied[0])
 
 
+def _preference(entry: Entry) -> tuple[float, int, float]:
+    return max(entry.residual, EXACT), entry.trail.best.model.coefficient_count, entry.residual
+
+
+def _best_of(entries: list[Entry]) -> Entry:
+    """Evaluate entries, the most promising first, until no other can be better."""
+    best, *others = sorted(entries, key=lambda each: each.promised)
+    for other in others:
+        if other.promised < best.residual + EPSILON and other.residual < best.residual:
+            best = other
+    return best
+
+
+def _descend(search: Search, start: Start) -> None:
+    search.started += 1
+    if start.fit is None or not search.joins(*start.fit):
+        steps = refine(search.samples, start.denominator(), _RACE_TOLERANCE)
+        search.follow(_while_promising(steps, search), _RACE_ITERATIONS)
+
+
 def _while_promising(steps: Iterable[RatioIterate], search: Search) -> Iterator[RatioIterate]:
     """End a descent that is bound for a known minimum, or would not catch the best at its rate."""
     residuals: list[float] = []
-    search.descents += 1
     for iterate in steps:
         yield iterate
-        if any(_is_bound_for(each, iterate, search.samples) for each in search.minima):
-            search.joined += 1
+        if search.joins(iterate.values, iterate.residual):
             return
         if iterate.converged:
             search.minima.append(iterate)
+            return
         residuals.append(iterate.residual)
-        if len(residuals) >= _RACE_GRACE and search.entries:
+        if len(residuals) >= _RACE_GRACE:
             rate = (residuals[-1] / residuals[-_RACE_GRACE]) ** (1 / (_RACE_GRACE - 1))
-            if residuals[-1] * rate ** (_RACE_ITERATIONS - len(residuals)) > search.best.residual:
+            if residuals[-1] * rate ** (_RACE_ITERATIONS - len(residuals)) > search.least:
                 return
 
 
-def _is_bound_for(minimum: RatioIterate, iterate: RatioIterate, samples: PolynomialSamples) -> bool:
-    """Return whether an iterate lies in the bowl around a minimum.
-
-    There the minimum's error is orthogonal to their difference, so by Pythagoras the sum of
-    squares rises by the square of their distance. Toward another minimum it rises by less.
-    """
-    distance, least = samples.distances(iterate.values, minimum.values)[1], minimum.residual
-    rise = iterate.residual**2 - least**2 + 2 * _RACE_TOLERANCE * least**2
-    return distance <= _BASIN * least and rise >= _RISE * distance**2
+def _finish(search: Search) -> Entry | None:
+    """Refine the best ratio of polynomials to the end, unless it is exact."""
+    own = [each for each in search.entries if not each.foreign]
+    if search.is_exact or not own:
+        return None
+    denominator = _best_of(own).trail.best.model.denominator(search.samples.x)
+    try:
+        return search.follow(refine(search.samples, denominator), _FINAL_ITERATIONS)[0]
+    except np.linalg.LinAlgError:
+        search.note_breakdown()
+        return None

@@ -12,6 +12,7 @@ import numpy as np
 from ratbench import Fit, Step
 
 from .iterates import EPSILON, RESIDUAL_ROUNDING, RatioIterate
+from .pole_on_sample import has_pole_on_sample
 from .samples import PolynomialSamples
 
 EXACT = 1e-14
@@ -25,9 +26,6 @@ _LOCAL = 0.1
 
 _STEADY = 1.5
 """Nor do they while the weight 1/|q| changes by more than this factor across the samples."""
-
-_MANY_SAMPLES = 4096
-"""From here on, finding the poles costs less than evaluating q on the samples."""
 
 
 @dataclass(eq=False)
@@ -57,9 +55,38 @@ class Candidate:
         return residual
 
 
-def candidate_of(samples: PolynomialSamples, fit: Fit) -> Candidate:
-    """Return a finished fit as a candidate that is evaluated before any iterate."""
-    return Candidate(samples, lambda: fit.model, -1.0, fit.condition)
+@dataclass(frozen=True, eq=False)
+class Trail:
+    """What an iteration has left.
+
+    Attributes:
+        history: One step for each iterate.
+        candidates: Their models; at least one.
+        met: Whether it met its stopping test; None if it had none.
+        descent: Whether that test is for a minimum, and not for a fixed point.
+    """
+
+    history: list[Step]
+    candidates: list[Candidate]
+    met: bool | None = False
+    descent: bool = False
+
+    @cached_property
+    def best(self) -> Candidate:
+        """The candidate whose model has the least residual."""
+        return _confirmed(self.candidates)
+
+    @property
+    def converged(self) -> bool | None:
+        """Whether the stopping test holds for the best model.
+
+        A descent must return the minimum that it ended in. A fixed point is no minimum, so an
+        iteration that has settled may return an earlier iterate that is better.
+        """
+        if not self.met:
+            return self.met
+        best, last = self.best.residual, self.candidates[-1].promised
+        return agree(best, last) or (not self.descent and best < last < math.inf)
 
 
 def best_fit(
@@ -85,7 +112,15 @@ def best_fit(
     Raises:
         LinAlgError: If there is no iterate, or each one has a pole on a sample.
     """
-    return follow(samples, iterates, most, after=after, tolerance=tolerance)[0]
+    trail = follow(samples, iterates, most, after=after, tolerance=tolerance)[0]
+    best = trail.best
+    if best.residual == math.inf:
+        raise np.linalg.LinAlgError(
+            "the fit has a pole on a sample: lower the degree, look for an outlier among the "
+            "samples, or take ssk-robust"
+        )
+    history = [*(after.history if after else ()), *trail.history]
+    return Fit(best.model, condition=best.condition, converged=trail.converged, history=history)
 
 
 def follow(
@@ -95,41 +130,35 @@ def follow(
     *,
     after: Fit | None = None,
     tolerance: float = 0.0,
-) -> tuple[Fit, float]:
-    """Return `best_fit`, and the residual of its model."""
-    history = list(after.history) if after else []
-    candidates = [candidate_of(samples, after)] if after else []
+) -> tuple[Trail, RatioIterate | None]:
+    """Run the iteration of `best_fit`. Return its trail, and its iterate of least residual."""
+    history, moves, leader, last = [], [math.nan], None, None
+    candidates = [Candidate(samples, lambda: after.model, -1.0, after.condition)] if after else []
     values = samples.values(after.model) if after else None
-    moves, least, last, stopped, broken = [math.nan], math.inf, None, False, False
     try:
         for iterate in itertools.islice(iterates, most):
-            step, least = math.nan, min(least, iterate.residual)
+            step, residual = math.nan, iterate.residual
             if values is not None:
                 step, move = samples.distances(iterate.values, values)
                 moves.append(move)
-            history.append(Step(iterate.residual, step, iterate.condition))
-            candidates.append(
-                Candidate(samples, iterate.build, iterate.residual, iterate.condition)
-            )
-            if tolerance and _is_spent(last, iterate, least, moves, tolerance):
-                stopped = _confirmed(candidates).residual <= (1 + tolerance) * least + EXACT / 4
+            history.append(Step(residual, step, iterate.condition))
+            candidates.append(Candidate(samples, iterate.build, residual, iterate.condition))
+            leader = iterate if leader is None or residual < leader.residual else leader
+            if tolerance and _is_spent(last, iterate, leader.residual, moves, tolerance):
+                bar = (1 + tolerance) * leader.residual + EXACT / 4
+                if _confirmed(candidates).residual <= bar:
+                    return Trail(history, candidates, True), leader
             last, values = iterate, iterate.values
-            if stopped:
-                break
     except np.linalg.LinAlgError:
         if not candidates:
             raise
-        broken = True
-
-    best = _confirmed(candidates)
-    if best.residual == math.inf:
-        raise np.linalg.LinAlgError(
-            "the fit has a pole on a sample: lower the degree, look for an outlier among the "
-            "samples, or take ssk-robust"
-        )
-    converged = False if broken or last is None else _converged(last, best, moves, stopped)
-    fit = Fit(best.model, condition=best.condition, converged=converged, history=history)
-    return fit, best.residual
+        return Trail(history, candidates, False), leader
+    if last is not None and last.converged is not None:
+        return Trail(history, candidates, last.converged, descent=True), leader
+    if last is None or len(moves) == 1:
+        return Trail(history, candidates, None), leader
+    settled = moves[-1] <= _SETTLED * last.residual + RESIDUAL_ROUNDING
+    return Trail(history, candidates, settled), leader
 
 
 def agree(residual: float, other: float) -> bool:
@@ -164,23 +193,6 @@ def _is_spent(
         return bool(change.max() <= _STEADY * change.min())
 
 
-def _converged(
-    last: RatioIterate, best: Candidate, moves: list[float], stopped: bool
-) -> bool | None:
-    """Return whether the returned model meets the stopping test, or None if there was none.
-
-    A descent must return the minimum that it ended in. A fixed point is no minimum, so an
-    iteration that has settled may return an earlier iterate that is better.
-    """
-    same = agree(best.residual, last.residual)
-    if last.converged is not None:
-        return last.converged and same
-    if len(moves) == 1 and not stopped:
-        return None
-    settled = stopped or moves[-1] <= _SETTLED * last.residual + RESIDUAL_ROUNDING
-    return settled and (same or best.residual < last.residual < math.inf)
-
-
 def _confirmed(candidates: list[Candidate]) -> Candidate:
     """Evaluate models, the most promising first, until no other can be noticeably better."""
     best, *others = sorted(candidates, key=lambda each: each.promised)
@@ -190,34 +202,3 @@ def _confirmed(candidates: list[Candidate]) -> Candidate:
         if other.residual < best.residual:
             best = other
     return best
-
-
-def has_pole_on_sample(model: Any, samples: PolynomialSamples) -> bool:
-    """Return whether a pole equals a sample but for rounding. Poles are points in one variable.
-
-    At a sample at 0, rounding is relative to the distance to the next sample. It is that much
-    less as the data rise toward 0, since they then call for a pole that near.
-    """
-    x = samples.x
-    if x.ndim > 1 or len(samples.denominator) == 1:
-        return False
-    sizes = np.abs(x)
-    if len(x) > 1 and not sizes.all():
-        zero, beside = np.argpartition(sizes, 1)[:2]
-        high, low = (np.abs(samples.y[each]).max() for each in (zero, beside))
-        sizes[zero] = sizes[beside] * (low / high if high > low else 1)
-    if len(x) < _MANY_SAMPLES:
-        # A little way off a root, |q| is many times larger.
-        q = np.abs(model.denominator(np.concatenate([x, x + 1e-9 * sizes])))
-        with np.errstate(all="ignore"):
-            if (q[len(x) :] / q[: len(x)] < 10).all():
-                return False
-    poles, reach = model.poles(), RESIDUAL_ROUNDING * sizes
-    # The samples are sorted by their real parts, and on a vertical line by their imaginary parts.
-    along, at = (x.imag, poles.imag) if x[0].real == x[-1].real else (x.real, poles.real)
-    margin = 2 * RESIDUAL_ROUNDING * sizes.max()
-    windows = map(slice, np.searchsorted(along, at - margin), np.searchsorted(along, at + margin))
-    return any(
-        (np.abs(x[near] - pole) <= reach[near]).any()
-        for pole, near in zip(poles, windows, strict=True)
-    )

@@ -39,7 +39,9 @@ _SILENCE = 2.0
     help="Take the lowest degree that reaches this relative residual, and fail if none does.",
 )
 @format_option
-@click.option("--plugin", "plugins", multiple=True, metavar="FILE.py", help="Load your own plugins.")
+@click.option(
+    "--plugin", "plugins", multiple=True, metavar="FILE.py", help="Load your own plugins."
+)
 def command(file: str, **choices: Any) -> None:
     """Fit one model to a data file, say how good it is, and write it.
 
@@ -60,7 +62,7 @@ def command(file: str, **choices: Any) -> None:
 
 
 class _Progress(logging.Handler):
-    """Shows what is logged to "ratbench.progress": in place on a terminal, and else line by line."""
+    """Shows what is logged to "ratbench.progress": in place on a terminal, or else in lines."""
 
     def __init__(self) -> None:
         super().__init__()

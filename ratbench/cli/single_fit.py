@@ -116,7 +116,9 @@ def fit_file(
     return []
 
 
-def _read(file: str, registry: Registry, out: Path | None, say: Callable[[str, str], None]) -> Problem:
+def _read(
+    file: str, registry: Registry, out: Path | None, say: Callable[[str, str], None]
+) -> Problem:
     sources = resolve_problems([file], registry)
     if len(sources) != 1:
         raise InputError(f'"{file}" stands for {len(sources)} problems; name one file')
@@ -149,7 +151,12 @@ def _attempt(problem: Problem, variant: Variant, degree: Degree) -> _Attempt:
 
 
 def _reasons(
-    problem: Problem, found: _Attempt, ceiling: Degree, limit: float, registry: Registry, is_auto: bool
+    problem: Problem,
+    found: _Attempt,
+    ceiling: Degree,
+    limit: float,
+    registry: Registry,
+    is_auto: bool,
 ) -> Iterator[str]:
     """Say what keeps the residual from being lower, where the user can do something about it."""
     failed = found.residual > limit
@@ -166,7 +173,7 @@ def _reasons(
             yield "Try a higher degree with -d, or leave out -a and -d, so that auto searches."
         return
     higher = min(max(2 * top, top + 10), highest_degree(problem, 0.9))
-    if higher > top and (failed or not found.converged) and (at_ceiling or found.residual > POOR and not found.converged):
+    if higher > top and at_ceiling and (failed or not found.converged):
         yield f"The error is still falling at the ceiling, degree {ceiling}; try -d {higher}."
     elif failed and at_ceiling:
         yield f"The {problem.distinct:,} samples are too few for a higher degree."

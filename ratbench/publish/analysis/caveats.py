@@ -57,7 +57,9 @@ def about_the_model(inspector: Inspector, run: Row, passive: Row | None) -> Iter
         )
     if model is not None and samples is not None:
         # Results of release 0.1.0 were stored before the harness checked degrees.
-        size, allowed = (count_unknowns(as_degree(d), model.variables) for d in (model.degree, run["degree"]))
+        size, allowed = (
+            count_unknowns(as_degree(d), model.variables) for d in (model.degree, run["degree"])
+        )
         if math.isnan(run["degree_checked"]) and size > allowed:
             yield f"Its degree was not checked, and its model has degree {model.degree}."
         if run["score"] <= inspection.POOR:
@@ -97,7 +99,9 @@ def about_the_degrees(inspector: Inspector, runs: Sequence[Row], enough: float) 
     `enough` is the score at which no higher degree is wanted.
     """
     variables, best = inspector.facts.get("variables", 1), min(run["score"] for run in runs)
-    sizes = {each: count_unknowns(as_degree(each), variables) for each in {r["degree"] for r in runs}}
+    sizes = {
+        each: count_unknowns(as_degree(each), variables) for each in {r["degree"] for r in runs}
+    }
     top = max(sizes, key=sizes.__getitem__)
     lower = [run["score"] for run in runs if sizes[run["degree"]] <= 0.8 * sizes[top]]
     falling = best > enough and min(lower, default=0) > _FALLING * best
@@ -106,7 +110,8 @@ def about_the_degrees(inspector: Inspector, runs: Sequence[Row], enough: float) 
     higher = _higher_degrees(inspector, as_degree(top))
     way_out = f"try -d {higher}" if higher else "the samples are too few for a higher degree"
     if best > inspection.POOR:
-        yield f"No run fits these data: up to degree {top} the least error is {best:.3g}; {way_out}."
+        least = f"up to degree {top} the least error is {best:.3g}"
+        yield f"No run fits these data: {least}; {way_out}."
     else:
         yield f"The error is still falling at the top degree, {top}; {way_out}."
 

@@ -1,7 +1,6 @@
 """The faults that keep a run from being recommended, found from its row or its saved model."""
 
 import contextlib
-import json
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -54,7 +53,7 @@ class Inspector:
     def spec(self) -> str:
         """The name or the file that the user gave for the problem."""
         stem = self.problem.partition("[")[0]
-        for sweep in reversed(json.loads(self.results.dataset.attrs.get("sweeps", "[]"))):
+        for sweep in reversed(self.results.sweeps):
             for block in sweep.get("request", {}).get("blocks", []):
                 for spec in block.get("problems", []):
                     if PurePath(spec.partition("[")[0]).stem == stem:

@@ -13,7 +13,7 @@ from ..wording import counted, listing
 from . import caveats
 from .faults import Inspector, Row
 from .inspection import FAR_BETTER, POOR
-from .metrics import ROUNDING_LEVEL, choose_metric
+from .metrics import ROUNDING_LEVEL, choose_metric, deciding_error
 from .selection import Results, Source, select
 
 _MARGIN = 1.1
@@ -117,7 +117,9 @@ def choose(results: Results, start: int | None, tolerance: float | None) -> Reco
     faults = rule.avoidable_faults(pool, remarks)
     run, best = rule.pick(pool, faults)
 
-    passive = [each for each in pool if inspector.is_scattering and not inspector.may_be_active(each)]
+    passive = [
+        each for each in pool if inspector.is_scattering and not inspector.may_be_active(each)
+    ]
     warnings += caveats.about_the_model(inspector, run, rule.pick(passive)[0] if passive else None)
     unstable = [each for each in everything if each["unstable_poles"] > 0]
     unstable = [each for each in unstable if FAR_BETTER * max(each["score"], rule.enough) < best]
@@ -176,7 +178,11 @@ class _Rule:
     def pick(self, pool: Sequence[Row], faults: Sequence[Fault] = ()) -> tuple[Row, float]:
         """Return the best run of the lowest degree that will do, and the least score of any."""
         best = next(_without(pool, faults))["score"]
-        limit = self.enough if self.tolerance and best <= self.enough else max(_MARGIN * best, self.enough)
+        limit = (
+            self.enough
+            if self.tolerance and best <= self.enough
+            else max(_MARGIN * best, self.enough)
+        )
         variables = self.inspector.facts.get("variables", 1)
 
         @functools.cache
@@ -184,7 +190,9 @@ class _Rule:
             """Counting coefficients puts total and per-variable degrees on one scale."""
             return count_unknowns(as_degree(label), variables), natural_order(label)
 
-        good = sorted((run for run in pool if run["score"] <= limit), key=lambda r: size(r["degree"]))
+        good = sorted(
+            (run for run in pool if run["score"] <= limit), key=lambda r: size(r["degree"])
+        )
         return next(_without(good, faults)), best
 
     def in_words(self, metric: str, best: float) -> str:
@@ -194,7 +202,9 @@ class _Rule:
         if _MARGIN * best >= self.enough:
             return f"It has the lowest degree within 10 % of the best {metric}, {best:.3g}."
         if self.inspector.is_scattering:
-            return f"It has the lowest degree below {self.enough:g}, which is plenty for S-parameters."
+            return (
+                f"It has the lowest degree below {self.enough:g}, which is plenty for S-parameters."
+            )
         return f"It has the lowest degree at rounding level (below {self.enough:g})."
 
 
@@ -261,7 +271,7 @@ def _following_the_weights(pool: list[Row]) -> list[Row]:
 
 def _scores(runs: pd.DataFrame) -> tuple[str, "pd.Series[float]"]:
     """Return the name of the figure that decides, and its value for each run."""
-    if runs["test_residual"].notna().any():
-        return "test residual", runs["test_residual"].fillna(math.inf)
-    name = choose_metric(None, runs).name
-    return name.replace("_", " "), runs[name]
+    name = (
+        "test_residual" if runs["test_residual"].notna().any() else choose_metric(None, runs).name
+    )
+    return name.replace("_", " "), deciding_error(runs)

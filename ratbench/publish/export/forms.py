@@ -59,7 +59,9 @@ def check_format(format: str, samples: Problem) -> None:
             f"{samples.name} has {samples.variables} variables, and poles and residues are "
             "for one; use --format json"
         )
-    if format in ("state-space", "spice") and not (samples.frequency_response and samples.variables == 1):
+    if format in ("state-space", "spice") and not (
+        samples.frequency_response and samples.variables == 1
+    ):
         form = "circuit" if format == "spice" else "state-space form"
         raise InputError(
             f"{samples.name} is not a frequency response in one variable, so it has no "
@@ -124,7 +126,10 @@ class Fitted:
         converted = self._as_system()
         if format == "state-space":
             matrices = _matrices(converted.model)
-            return self._checked(converted, "Descriptor" if "E" in matrices else "StateSpace") | matrices
+            return (
+                self._checked(converted, "Descriptor" if "E" in matrices else "StateSpace")
+                | matrices
+            )
         fields = self._checked(converted, "Subcircuit")
         name = subcircuit_name(self.samples.name if out is None else Path(out).stem)
         text = netlist(converted.model, self.samples, name, self._notes(converted.model))

@@ -46,6 +46,7 @@ def answer(results: Results) -> Answer | None:
     accurate = _row(ok, ok["weighted_residual"].idxmin())
     limit = max(NEAR_FACTOR * accurate["weighted_residual"], ROUNDING_LEVEL)
     near = ok[ok["weighted_residual"] <= limit]
+    near = near if near["foreign"].all() else near[~near["foreign"]]
     fastest = _row(ok, near["seconds"].fillna(1e300).idxmin())
     tested = ok["test_residual"].dropna()
     surest = _row(ok, tested.idxmin()) if len(tested) else accurate

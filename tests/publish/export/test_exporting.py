@@ -45,6 +45,7 @@ def folder(tmp_path_factory):
         "ports": ports(S),
         "complex": 1 / (S + 1 - 2j),
         "growing": S + 1 / (S + 1),
+        "squared": S**2 + 1 / (S + 1),
     }
     problems = [Problem(name, S, y, frequency_response=True) for name, y in responses.items()]
     problems += [
@@ -132,7 +133,8 @@ def test_a_conversion_that_loses_accuracy_warns_with_the_figure(folder):
     ("arguments", "name", "message"),
     [
         ("-p complex", "m.mat", "not a real system"),
-        ("-p growing -a ssk -d 2", "m.mat", "grows with s"),
+        ("-p squared -a ssk -d 3", "m.mat", "grows faster than s"),
+        ("-p system", "m.cir", "does not say which network parameter"),
         ("-p triple", "m.npz", "not a frequency response"),
         ("-p plane --format poles", "m.json", "has 2 variables"),
         ("-p triple -a plain -d 2", "m.json", "plain callable"),

@@ -1,77 +1,117 @@
 """`ratbench list`: what can be run. It builds no problem and fetches nothing."""
 
 import inspect
+import itertools
 import shutil
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import click
 
-from ..core.errors import InputError, RatbenchWarning
-from ..core.labels import format_value
+from ..core.errors import InputError, RatbenchWarning, unknown_name
+from ..core.labels import format_value, parse_label
 from ..core.options import REQUIRED, Options
-from ..core.plugins import Algorithm
+from ..core.plugins import Algorithm, Plugin, ProblemBuilder
 from ..core.registry import Registry, load_registry
+from ..core.text import printable
 from ..readers.loading import resolve_problems
 from ..readers.problem_options import ProblemOptions
 
-Entry = tuple[str, list[str]]
-"""A name, and the paragraphs beside it."""
+_FEATURES = {"V": "several variables", "O": "several outputs", "W": "weights", "R": "random starts"}
 
 
 @click.command()
+@click.argument("name", required=False)
 @click.option(
     "--plugin", "plugins", metavar="FILE.py", multiple=True, help="Also show what it declares."
 )
-def command(plugins: tuple[str, ...]) -> None:
-    """Show the algorithms, problems and suites, with what each supports."""
+def command(name: str | None, plugins: tuple[str, ...]) -> None:
+    """Show the algorithms, problems and suites, a line for each, or all about one NAME."""
     registry = load_registry(plugins)
-    _show("Algorithms", list(_algorithms(registry)))
-    _show("Problems", list(_problems(registry)))
-    _show("Suites", list(_suites(registry)))
-    common = ", ".join(Options.of(ProblemOptions).defaults)
-    click.echo("Options go in brackets after a name. A file's path works wherever a problem does.")
-    click.echo(f"Every problem also takes {common}.")
+    lines = _overview(registry) if name is None else _entries(parse_label(name)[0], registry)
+    click.echo("\n".join(lines))
     for fault in registry.faults:
         warnings.warn(fault, RatbenchWarning, stacklevel=1)
 
 
-def _algorithms(registry: Registry) -> Iterator[Entry]:
-    for name, algorithm in sorted(registry.algorithms.items()):
-        missing = " ".join(each for each, version in algorithm.libraries.items() if not version)
-        paragraphs = [
-            _summary(algorithm.function),
-            f"supports: {_supports(algorithm)}",
-            _options(algorithm.options),
-            f"not installed: pip install {missing}" if missing else "",
-        ]
-        yield name, paragraphs
-
-
-def _supports(algorithm: Algorithm) -> str:
-    features = {
-        "several variables" if algorithm.multivariate else "one variable": True,
-        "several outputs" if algorithm.vector_valued else "one output": True,
-        "weights": "weights" in algorithm.takes,
-        "random starts": "rng" in algorithm.takes,
+def _overview(registry: Registry) -> Iterator[str]:
+    key = ", ".join(f"{letter} {feature}" for letter, feature in _FEATURES.items())
+    algorithms = {
+        name: "".join(k if has else "-" for k, has in zip(_FEATURES, _supports(each), strict=True))
+        + f"  {'(not installed) ' * bool(_missing(each))}{_summary(each.function)}"
+        for name, each in registry.algorithms.items()
     }
-    return ", ".join(feature for feature, supported in features.items() if supported)
+    yield click.style("Algorithms", bold=True) + f" ({key})"
+    yield from _columns(algorithms)
+    yield click.style("\nProblems", bold=True)
+    yield from _filled(", ".join(sorted(registry.problems)), "  ", "  ")
+    yield click.style("\nSuites", bold=True)
+    yield from _columns({name: _members(name, registry) for name in registry.suites})
+    yield ""
+    yield from _filled(
+        "ratbench list NAME describes one of these, with its options. Options go in brackets after "
+        "a name. A file's path works wherever a problem does."
+    )
 
 
-def _problems(registry: Registry) -> Iterator[Entry]:
-    for name, builder in sorted(registry.problems.items()):
-        yield name, [_summary(builder.function), _options(builder.options)]
+def _entries(name: str, registry: Registry) -> Iterator[str]:
+    """Describe all that has this name. An algorithm and a problem may share one."""
+    kinds: dict[str, Mapping[str, Plugin]] = {
+        "algorithm": registry.algorithms,
+        "problem": registry.problems,
+        "suite": registry.suites,
+    }
+    found = {kind: plugins[name] for kind, plugins in kinds.items() if name in plugins}
+    if not found:
+        known = [each for plugins in kinds.values() for each in plugins]
+        raise unknown_name("name", name, known, registry.fault_hint)
+    for index, (kind, plugin) in enumerate(found.items()):
+        yield "\n" * bool(index) + click.style(printable(name), bold=True) + f" ({kind})"
+        if text := inspect.getdoc(plugin.function):
+            yield from (f"  {printable(line)}".rstrip() for line in text.expandtabs().splitlines())
+            yield ""
+        for heading, fact in _facts(plugin, registry).items():
+            yield from _filled(f"{heading}: {fact}", "  ", "    ") if fact else ()
 
 
-def _suites(registry: Registry) -> Iterator[Entry]:
-    for name, suite in sorted(registry.suites.items()):
-        try:
-            members = ", ".join(source.label for source in resolve_problems([name], registry))
-        except InputError as error:
-            members = f"cannot be used: {error}"
-        yield name, [_summary(suite.function), members]
+def _facts(plugin: Plugin, registry: Registry) -> dict[str, str]:
+    if isinstance(plugin, Algorithm):
+        variables, outputs, *extras = _supports(plugin)
+        features = [
+            "several variables" if variables else "one variable",
+            "several outputs" if outputs else "one output",
+            *itertools.compress(list(_FEATURES.values())[2:], extras),
+        ]
+        missing = _missing(plugin)
+        return {
+            "supports": ", ".join(features),
+            "options": _options(plugin.options),
+            "not installed": f"pip install {missing}" if missing else "",
+            "reference": plugin.reference,
+        }
+    common = _options(Options.of(ProblemOptions))
+    if isinstance(plugin, ProblemBuilder):
+        return {"options": _options(plugin.options), "options of every problem": common}
+    return {"problems": _members(plugin.name, registry), "options of every problem": common}
+
+
+def _supports(algorithm: Algorithm) -> list[bool]:
+    """Return whether it has each of `_FEATURES`."""
+    takes = algorithm.takes
+    return [algorithm.multivariate, algorithm.vector_valued, "weights" in takes, "rng" in takes]
+
+
+def _missing(algorithm: Algorithm) -> str:
+    return " ".join(each for each, version in algorithm.libraries.items() if not version)
+
+
+def _members(suite: str, registry: Registry) -> str:
+    try:
+        return ", ".join(source.label for source in resolve_problems([suite], registry))
+    except InputError as error:
+        return f"cannot be used: {error}"
 
 
 def _summary(function: Callable[..., Any]) -> str:
@@ -88,16 +128,22 @@ def _options(options: Options) -> str:
             else format_value(default)
         )
 
-    listed = ", ".join(f"{key}={spell(value)}" for key, value in options.defaults.items())
-    return f"options: {listed}" if listed else ""
+    return ", ".join(f"{key}={spell(value)}" for key, value in options.defaults.items())
 
 
-def _show(title: str, entries: list[Entry]) -> None:
-    indent = max((len(name) for name, _ in entries), default=0) + 4
-    width = max(40, shutil.get_terminal_size((100, 24)).columns - indent)
-    click.secho(title, bold=True)
-    for name, paragraphs in entries:
-        wrapped = (textwrap.wrap(each, width, break_on_hyphens=False) for each in paragraphs)
-        lines = [line for paragraph in wrapped for line in paragraph] or [""]
-        click.echo(f"  {name}".ljust(indent) + ("\n" + " " * indent).join(lines))
-    click.echo()
+def _width() -> int:
+    return max(40, shutil.get_terminal_size((100, 24)).columns)
+
+
+def _filled(text: str, first: str = "", later: str = "") -> list[str]:
+    return textwrap.wrap(
+        printable(text), _width(), initial_indent=first, subsequent_indent=later, break_on_hyphens=False
+    )
+
+
+def _columns(entries: Mapping[str, str]) -> Iterator[str]:
+    """Yield a line for each name, cut to the terminal's width."""
+    indent, width = max(map(len, entries), default=0) + 2, _width()
+    for name, text in sorted(entries.items()):
+        line = printable(f"  {name.ljust(indent)}{text}").rstrip()
+        yield line if len(line) <= width else line[: width - 1].rstrip() + "…"

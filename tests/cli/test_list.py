@@ -1,5 +1,9 @@
+import inspect
 import re
 
+from click.testing import CliRunner
+
+from ratbench.cli.main import main
 from ratbench.core.registry import load_registry
 
 PLUGIN = '''
@@ -22,13 +26,28 @@ def clash(): ...
 '''
 
 
-def test_every_name_has_an_entry(cli):
-    done, registry = cli("list"), load_registry()
-    listed = set(re.findall(r"^  (\S+)", done.stdout, flags=re.MULTILINE))
-    assert (done.returncode, done.stderr) == (0, "")
-    assert {"ssk", "vf", "beam", "penzl2", "paper", "quick"} <= listed
-    assert listed <= {*registry.algorithms, *registry.problems, *registry.suites}
-    assert "abs, exp, tan256, beam, expxy, penzl1, penzl2" in done.stdout
+def listed(*arguments):
+    return CliRunner().invoke(main, ["list", *arguments], env={"COLUMNS": "100"}).output
+
+
+def test_every_name_is_listed_within_about_a_screen():
+    registry, text = load_registry(), listed()
+    names = {*registry.algorithms, *registry.problems, *registry.suites}
+    assert names <= set(re.split(r"[\s,]+", text))
+    assert len(text.splitlines()) <= len(registry.algorithms) + len(registry.suites) + 16
+    assert max(map(len, text.splitlines())) <= 100
+    assert re.search(r"ssk +VOWR ", text)
+    assert "abs, exp, tan256, beam, expxy, penzl1, penzl2" in text
+
+
+def test_one_name_is_described_in_full():
+    function = load_registry().algorithms["ssk"].function
+    text = listed("ssk[iterations=3]")
+    assert " ".join(inspect.getdoc(function).split()) in " ".join(text.split())
+    assert "options: iterations=" in text
+    assert "Hokanson" in text.partition("reference:")[2]
+    assert "noise=0.0" in listed("abs")
+    assert 'did you mean "ssk"' in listed("skk")
 
 
 def test_plugins_are_described_and_their_faults_stop_nothing(cli, tmp_path):
@@ -37,11 +56,12 @@ def test_plugins_are_described_and_their_faults_stop_nothing(cli, tmp_path):
     done = cli("list", "--plugin", "mine.py", "--plugin", "broken.py", cwd=tmp_path)
     text = " ".join(done.stdout.split())
     assert done.returncode == 0
-    assert (
-        "mine My [red]method. supports: several variables, one output, random starts "
-        "options: order=(needed), damping=0.5 not installed: pip install no-such-library"
-    ) in text
-    assert "heavy options: size=3" in text
+    assert "mine V--R (not installed) My [red]method." in text
     assert 'wrong cannot be used: unknown problem "heavvy"' in text
     assert "broken.py is broken: ZeroDivisionError" in done.stderr
     assert '"abs" from mine.py is ignored' in done.stderr
+    assert (
+        "My [red]method. supports: several variables, one output, random starts "
+        "options: order=(needed), damping=0.5 not installed: pip install no-such-library"
+    ) in " ".join(listed("mine", "--plugin", str(tmp_path / "mine.py")).split())
+    assert "options: size=3" in listed("heavy", "--plugin", str(tmp_path / "mine.py"))

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...core.degree import DegreesLike
 from ...core.errors import InputError, unknown_name
+from ..analysis.metrics import choose_metric
 from ..analysis.selection import Names, Source, select
 from ..analysis.view import View, open_view
 from ..saving import save
@@ -166,9 +167,11 @@ def table(
     return chosen.frame()
 
 
-def format_table(results: Source) -> str:
-    """Return all the runs as text, in as few tables as show them. A sweep ends with this."""
-    return TableRequest(View.compact(select(results))).render("text", terminal_width())
+def format_table(results: Source, *, summary: bool = False) -> str:
+    """Return all the runs as text, in as few tables as show them, or their ranking."""
+    chosen = select(results)
+    view = View(chosen, choose_metric(None, chosen.runs)) if summary else View.compact(chosen)
+    return TableRequest(view, summary).render("text", terminal_width())
 
 
 def format_of(path: str | os.PathLike[str]) -> str:

@@ -137,7 +137,11 @@ def _width() -> int:
 
 def _filled(text: str, first: str = "", later: str = "") -> list[str]:
     return textwrap.wrap(
-        printable(text), _width(), initial_indent=first, subsequent_indent=later, break_on_hyphens=False
+        printable(text),
+        _width(),
+        initial_indent=first,
+        subsequent_indent=later,
+        break_on_hyphens=False,
     )
 
 

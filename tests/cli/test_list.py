@@ -47,7 +47,7 @@ def test_one_name_is_described_in_full():
     assert "options: iterations=" in text
     assert "Hokanson" in text.partition("reference:")[2]
     assert "noise=0.0" in listed("abs")
-    assert 'did you mean "ssk"' in listed("skk")
+    assert 'did you mean "loewner"' in listed("lowner")
 
 
 def test_plugins_are_described_and_their_faults_stop_nothing(cli, tmp_path):

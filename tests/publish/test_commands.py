@@ -72,7 +72,11 @@ def test_the_flags_of_a_study_reach_the_table_and_the_figure(stored, seeded, tmp
     folder = stored(*(run._replace(algorithm="a[k=1]") for run in seeded[::2]))
     flags = "--by", "noise", "--over", "seed", "--name", "a[k=1]=A=1"
     lines = invoke("table", folder, *flags, "--caption", "Mine").stdout.splitlines()
-    assert (lines[0], lines[2].split(), lines[6].split()) == ("Mine", ["noise", "A=1"], ["0.01", "3.000e-02"])
+    assert (lines[0], lines[2].split(), lines[6].split()) == (
+        "Mine",
+        ["noise", "A=1"],
+        ["0.01", "3.000e-02"],
+    )
     reached = invoke("table", folder, *flags, "--tolerance", "1e-3").stdout.splitlines()
     assert [line.split()[-1] for line in reached[4:7]] == ["4", "4", "reached"]
     drawn = invoke("plot", folder, *flags, "--highlight", "a", "-o", tmp_path / "figure.svg")

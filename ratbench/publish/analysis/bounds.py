@@ -33,7 +33,7 @@ def with_minimax_ratio(runs: pd.DataFrame) -> pd.DataFrame:
             f"{winner['algorithm']} reaches {least[claims.index[0]]:.4g})"
         )
     best = bound.mask(beaten).groupby(case).transform("max")
-    return runs.assign(minimax_ratio=error / best, refuted=case.map(refuted).fillna(""))
+    return runs.assign(minimax_ratio=error / best, refuted=[refuted.get(n, "") for n in case])
 
 
 def refuted_bounds(runs: pd.DataFrame) -> str:

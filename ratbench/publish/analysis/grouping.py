@@ -78,11 +78,11 @@ class Grouping:
         cls, dataset: xr.Dataset, runs: pd.DataFrame, by: str, over: Sequence[str]
     ) -> "Grouping":
         """Check the names of the options against the runs' labels."""
-        if by in over:
-            raise InputError(f"{by} cannot both run down the rows and be pooled; drop one of them")
         if fixed := {*AXES, "algorithm", "start"}.intersection(over):
             advice = "starts summarises random starts, and a summary ranks across the rest"
             raise InputError(f"only options can be pooled, and {min(fixed)} is none; {advice}")
+        if by in over:
+            raise InputError(f"{by} cannot both run down the rows and be pooled; drop one of them")
         for option in over:
             _side_of(option, dataset, runs, ())
         return cls(

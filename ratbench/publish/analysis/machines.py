@@ -12,6 +12,9 @@ from ..wording import listing
 
 Sweeps = Sequence[Mapping[str, Any]]
 
+_MOST_NAMED = 8
+"""The offered command names the user's problems and degrees, unless there are more than this."""
+
 
 def with_machines(runs: pd.DataFrame, sweeps: Sweeps) -> pd.DataFrame:
     """Add `machine`, and `foreign`: whether the run was timed elsewhere than the user's runs.
@@ -23,7 +26,7 @@ def with_machines(runs: pd.DataFrame, sweeps: Sweeps) -> pd.DataFrame:
     counts = runs.loc[ok, ["host", "cpu"]].value_counts(sort=False)
     if len(counts) < 2:
         return runs.assign(machine="", foreign=False)
-    brought = {tuple(each) for sweep in sweeps for each in _against(sweep).get("hosts", ())}
+    brought = {tuple(each) for sweep in sweeps for each in sweep.get("against_hosts", ())}
     clustered = any(map(_is_spread, sweeps))
     names: dict[Any, str] = {}
     claims: dict[str, tuple[bool, bool, int]] = {}
@@ -46,21 +49,19 @@ def foreign_times(runs: pd.DataFrame, sweeps: Sweeps, folder: str) -> str:
         return ""
     machines = sorted(runs.loc[runs["status"] == "ok", "machine"].unique())
     rivals = [str(each) for each in foreign["algorithm"].unique().sort_values()]
-    studies = [against for against in map(_against, sweeps) if against]
-    if studies:
-        source = ["--against", studies[-1]["study"], *studies[-1].get("narrowing", ())]
-    else:
-        source, folder = ["--against", folder], f"{folder}-here"
-    command = shlex.join(["ratbench", "run", *source, "-a", ",".join(rivals), "-o", folder])
+    study = next((sweep["against"] for sweep in reversed(sweeps) if sweep.get("against")), None)
+    words = ["ratbench", "run", "--against", study or folder]
+    for flag, column in (("-p", "problem"), ("-d", "degree")):
+        own = runs.loc[(runs["status"] == "ok") & ~runs["foreign"], column].unique().sort_values()
+        words += [flag, ",".join(own)] if len(own) <= _MOST_NAMED else []
+    command = shlex.join(
+        [*words, "-a", ",".join(rivals), "-o", folder if study else f"{folder}-here"]
+    )
     return printable(
         f"these timings mix {len(machines)} machines, {listing(machines)}. Those of "
         f"{listing(rivals)} come from another machine, and are not ranked against yours. To time "
         f"these rivals here, or those that you name after -a, run: {command}"
     )
-
-
-def _against(sweep: Mapping[str, Any]) -> Mapping[str, Any]:
-    return sweep.get("against") or {}
 
 
 def _is_spread(sweep: Mapping[str, Any]) -> bool:

@@ -17,6 +17,7 @@ from .bounds import refuted_bounds
 from .cells import ROW, first_to_reach, pool, summarise, with_best
 from .grouping import AXES, Grouping, varied_options
 from .machines import foreign_times
+from .marks import LEFT_OUT
 from .metrics import DEGREE, Metric, choose_metric, deciding_error
 from .selection import Names, Results, Source, as_list, select
 
@@ -131,6 +132,17 @@ class View:
             return ""
         what = "seeds" if self.over == ("seed",) else f"values of {listing(self.over)}"
         return f"median over {'up to ' * (min(counts) < max(counts))}{max(counts)} {what}"
+
+    def tally(self, cells: pd.DataFrame) -> str:
+        """Count some cells by algorithm, in words."""
+        counts = cells.groupby("algorithm", observed=True).size()
+        return listing([f"{n} of {self.results.name(str(name))}" for name, n in counts.items()], 20)
+
+    def omissions(self) -> list[str]:
+        """Say which fits were left out for not being known to be stable or passive."""
+        runs = self.results.runs
+        left = {status: runs[runs["status"] == status] for status in LEFT_OUT}
+        return [f"Left out as {why}: {self.tally(own)}." for why, own in left.items() if len(own)]
 
     def cautions(self, *, timed: bool = False) -> list[str]:
         """Return what to warn the user of. `timed` says that times show beside the metric."""

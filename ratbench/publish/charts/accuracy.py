@@ -33,8 +33,12 @@ _FLAWS = {
 def draw_residual(canvas: Canvas, _results: Results) -> None:
     """Draw a panel for each table of the view: its rows across, and a curve for each column."""
     view, panels = canvas.view, []
-    for _, cells in view.cells.groupby(view.apart, observed=True):
-        panel = _panel(view, view.subject(cells.iloc[0].to_dict()), cells)
+    machine = ["foreign", "machine"] * (view.metric.kind == "time")
+    shown = _by_machine(view.cells) if machine else view.cells
+    for _, cells in shown.groupby([*view.apart, *machine], observed=True):
+        first = cells.iloc[0].to_dict()
+        elsewhere = "another machine" * bool(machine and first["foreign"])
+        panel = _panel(view, ", ".join(filter(None, [view.subject(first), elsewhere])), cells)
         panels.append(panel)
         if not panel.remark:
             _draw_curves(canvas, panel, cells)
@@ -60,9 +64,7 @@ def draw_time(canvas: Canvas, _results: Results) -> None:
         medians = members.groupby(keys, observed=True)["seconds"].median()
         cells = cells.drop(columns="seconds").join(medians, on=keys)
         canvas.note(f"Each point is a {view.describe_pooling(cells['pooled'].tolist())}.")
-    if cells["foreign"].any():
-        cells = cells[cells["status"] == "ok"]
-    parts = cells.groupby(["problem", "option", "foreign", "machine"], observed=True)
+    parts = _by_machine(cells).groupby(["problem", "option", "foreign", "machine"], observed=True)
     for (problem, option, foreign, _), own in parts:
         where = [view.describe_part(str(option)), "another machine" if foreign else ""]
         panel = _panel(
@@ -81,6 +83,11 @@ def note_timings(canvas: Canvas, cells: pd.DataFrame) -> None:
     single = ~(cells.loc[cells["status"] == "ok", "repeats"] > 1)
     if single.any():
         canvas.note(f"The times are {'' if single.all() else 'in part '}single timings.")
+
+
+def _by_machine(cells: pd.DataFrame) -> pd.DataFrame:
+    """Keep only cells with a time, if they will be parted by the machine that took it."""
+    return cells[cells["status"] == "ok"] if cells["foreign"].any() else cells
 
 
 def _add(canvas: Canvas, panels: list[Panel]) -> None:
@@ -123,8 +130,6 @@ def _draw_curves(canvas: Canvas, panel: Panel, cells: pd.DataFrame) -> None:
     else:
         panel.x, places = label_axis(labels, view.by)
     joined = not panel.x.named
-    if view.metric.kind == "time" and not cells["foreign"].all():
-        cells = cells[~cells["foreign"]]
     series = dict(_series(cells))
     across = {name: np.array([places[k] for k in own[view.down]]) for name, own in series.items()}
     heights = {

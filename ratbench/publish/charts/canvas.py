@@ -99,7 +99,7 @@ class Canvas:
             return look
         depth = self.depth(algorithm, crowd)
         top = self.look(highlight).width if highlight and highlight in crowd else 0.8
-        return replace(look, width=top + 0.8 * min(depth, DEEPEST), layer=1.9 - depth / 100)
+        return replace(look, width=top + 1.1 * min(depth, DEEPEST), layer=1.9 - depth / 100)
 
     def mark(
         self,

@@ -60,6 +60,9 @@ def compose(view: View, kind: str, options: ChartOptions) -> tuple[Scene, list[s
     if options.curves and others:
         _drop(canvas.scene, others)
         canvas.note(f"Not shown: {counted(len(others), 'other algorithm')}.")
+    canvas.scene.notes += view.omissions()
+    if kind == "profile" and view.metric.kind == "time" and view.results.runs["foreign"].any():
+        canvas.note("Times from another machine are left out.")
     return canvas.scene, absent
 
 

@@ -110,6 +110,8 @@ def _wide_rows(
     view: View, tidy: pd.DataFrame, names: list[str], later: list[str]
 ) -> Iterator[list[object]]:
     keys = _keys(view)
+    if view.metric is DEGREE:
+        tidy = tidy.assign(value=tidy["degree"])
     records = tidy.to_dict("records")
     for case, group in itertools.groupby(records, lambda cell: [cell[key] for key in keys]):
         row = {cell["algorithm"]: cell for cell in group}

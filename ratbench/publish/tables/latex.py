@@ -188,8 +188,8 @@ def _entry(entry: Entry) -> str:
         mantissa, exponent = entry.text.split("e")
         left, right = mantissa, rf"{{}}\cdot 10^{{{int(exponent)}}}"
     else:
-        text = entry.text.replace("inf", r"\infty").replace("–", r"\mbox{--}")
-        left, point, fraction = text.replace("x", r"{\times}").removesuffix("%").partition(".")
+        text = entry.text.replace("inf", r"\infty").replace("x", r"{\times}")
+        left, point, fraction = text.replace("–", r"\mbox{--}").removesuffix("%").partition(".")
         right = point + fraction + r"\,\%" * entry.text.endswith("%")
     bold = r"\boldmath" * entry.best
     halves = [f"{bold}${half}$" if half else "" for half in (left, right)]

@@ -7,7 +7,6 @@ from dataclasses import replace
 import pandas as pd
 
 from ..analysis.cells import describe_starts
-from ..analysis.marks import LEFT_OUT
 from ..analysis.metrics import DEGREE, plain_number
 from ..analysis.ranking import contests, mostly_shared, rank
 from ..analysis.view import View
@@ -122,18 +121,11 @@ def _notes(view: View, cells: pd.DataFrame, intervals: bool) -> Iterator[str]:
         yield "Times within their spread tie."
     for mark, flaw in _FLAWS.items():
         if finished[mark].any():
-            yield f"{flaw} take part: {_tally(view, finished[finished[mark]])}."
-    for status in LEFT_OUT:
-        if (left := view.members["status"] == status).any():
-            yield f"Left out as {status}: {_tally(view, view.members[left])}."
+            yield f"{flaw} take part: {view.tally(finished[finished[mark]])}."
+    yield from view.omissions()
     here = view.members[~view.members["foreign"]] if metric.kind == "time" else view.members
     untimed = set(runs.loc[runs["foreign"], "algorithm"]) if metric.kind == "time" else set()
     absent = set(here["algorithm"]) - set(cells["algorithm"]) - untimed
     if names := [view.results.name(each) for each in here["algorithm"].unique() if each in absent]:
         yield f"Not ranked, for want of any {metric.title}: {listing(names, 20)}."
     yield from map(sentence, view.cautions(timed=True))
-
-
-def _tally(view: View, cells: pd.DataFrame) -> str:
-    counts = cells.groupby("algorithm", observed=True).size()
-    return listing([f"{count} of {view.results.name(str(n))}" for n, count in counts.items()], 20)

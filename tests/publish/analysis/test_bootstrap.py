@@ -47,7 +47,9 @@ def test_a_difference_inside_the_interval_is_a_tie(draws, tmp_path):
 
 
 def test_one_draw_has_no_interval(dataset, row):
-    assert "ratio_low" not in ratbench.table(dataset(row("a", 2, 0.1), row("b", 2, 1)), summary=True)
+    assert "ratio_low" not in ratbench.table(
+        dataset(row("a", 2, 0.1), row("b", 2, 1)), summary=True
+    )
 
 
 def test_a_ranking_by_an_option_has_a_part_for_each_value(dataset, seeded):

@@ -42,9 +42,13 @@ def test_with_weights_the_ratio_is_of_the_weighted_error(dataset, fit):
 
 def test_a_bound_that_a_run_beats_is_dropped_even_if_that_run_is_not_shown(dataset, fit):
     runs = dataset(
-        fit("liar", 2, 0.4, lower_bound=0.4), fit("honest", 2, 0.2, lower_bound=0.1), fit("c", 2, 0.3)
+        fit("liar", 2, 0.4, lower_bound=0.4),
+        fit("honest", 2, 0.2, lower_bound=0.1),
+        fit("c", 2, 0.3),
     )
-    with pytest.warns(RatbenchWarning, match="liar on f at degree 2 .0.4, where honest reaches 0.2"):
+    with pytest.warns(
+        RatbenchWarning, match="liar on f at degree 2 .0.4, where honest reaches 0.2"
+    ):
         assert ratios(runs, algorithms="liar") == pytest.approx({"liar": 4})
 
 

@@ -88,7 +88,9 @@ def test_thresholds_can_be_set_and_are_checked(dataset, row):
     [(1.0, 2.0, 0.6, []), (1.0, 2.0, 0.1, ["slower"]), (0.01, 0.03, 0.1, ["slower"])],
 )
 def test_a_repeated_time_counts_beyond_its_spread(dataset, row, old, new, spread, changes):
-    sides = [dataset(row("a", 2, 0.1, seconds=t, repeats=5.0, seconds_spread=spread)) for t in (old, new)]
+    sides = [
+        dataset(row("a", 2, 0.1, seconds=t, repeats=5.0, seconds_spread=spread)) for t in (old, new)
+    ]
     found = ratbench.compare(*sides)
     assert list(found["change"]) == changes
     assert list(found["new_spread"]) == [spread] * len(changes)

@@ -69,12 +69,16 @@ def test_medians_tie_unless_the_seeds_agree(dataset, row):
 
 def test_a_default_that_the_label_leaves_out_has_its_row(dataset, row):
     samples = len(ratbench.load_problem("log").x)
-    runs = dataset(*(row("a", 2, 0.1, problem=p) for p in ("log[samples=100000]", "log", "log[samples=30]")))
+    runs = dataset(
+        *(row("a", 2, 0.1, problem=p) for p in ("log[samples=100000]", "log", "log[samples=30]"))
+    )
     assert list(ratbench.table(runs, by="samples").index.unique("samples")) == [30, samples, 100000]
 
 
 def test_an_algorithm_without_the_option_stands_in_every_row(dataset, row):
-    runs = dataset(row("ssk[iterations=10]", 2, 0.1), row("ssk[iterations=5]", 2, 0.2), row("m", 2, 0.3))
+    runs = dataset(
+        row("ssk[iterations=10]", 2, 0.1), row("ssk[iterations=5]", 2, 0.2), row("m", 2, 0.3)
+    )
     table = ratbench.table(runs, by="iterations").droplevel(["problem", "degree"])
     assert table.to_dict() == {"ssk": {5: 0.2, 10: 0.1}, "m": {5: 0.3, 10: 0.3}}
 
@@ -135,7 +139,9 @@ def test_degrees_for_each_variable_are_ordered_by_their_coefficients(dataset, ro
 
 def test_missing_the_tolerance_never_pays_in_a_ranking(race):
     ranking = ratbench.table(race, "seconds", tolerance=1e-6, problems="f", summary=True)
-    assert ranking["ratio"].to_dict() == pytest.approx({"sharp": 1, "quick": 10 / 9, "overfit": 20 / 9})
+    assert ranking["ratio"].to_dict() == pytest.approx(
+        {"sharp": 1, "quick": 10 / 9, "overfit": 20 / 9}
+    )
     assert list(ranking["failures"]) == [0, 0, 1]
 
 

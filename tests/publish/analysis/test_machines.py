@@ -20,7 +20,7 @@ def test_times_within_their_spread_tie(dataset, row, tmp_path):
         *(row(n, 2, 0.1, seconds=t, seconds_spread=s, repeats=5.0) for n, (t, s) in times.items())
     )
     text = text_of(runs, tmp_path)
-    assert text.splitlines()[4].split()[1:] == "1.0 (30%)* 1.25 (2%)* 1.40 (5%) 1.9 (100%)*".split()
+    assert " ".join(text.splitlines()[4].split()) == "2 1.0 (30%)* 1.25 (2%)* 1.40 (5%) 1.9 (100%)*"
     assert "least of 5 timings" in text
     assert "single" not in text
     ranking = ratbench.table(runs, "seconds", summary=True)
@@ -70,7 +70,9 @@ def test_a_lone_algorithm_is_not_called_the_fastest(joined, tmp_path):
     with pytest.warns(RatbenchWarning):
         assert "*" not in text_of(joined, tmp_path, algorithms="mine,aaa")
     with pytest.warns(RatbenchWarning):
-        assert ratbench.table(joined, algorithms="mine,aaa", summary=True)["time_ratio"].isna().all()
+        assert (
+            ratbench.table(joined, algorithms="mine,aaa", summary=True)["time_ratio"].isna().all()
+        )
 
 
 def test_figures_keep_the_machines_apart(joined):

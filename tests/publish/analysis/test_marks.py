@@ -48,7 +48,9 @@ def test_unknown_stability_is_left_out_of_tables_and_rankings(wrapped, tmp_path)
     assert tidy["status"].to_dict() == {"bare": "unstable", "hidden": "unchecked", "sound": "ok"}
     assert list(tidy.index[tidy["best"]]) == ["sound"]
     ratbench.table(wrapped, stable=True, out=tmp_path / "table.txt")
-    assert "hidden left out at degrees 2 and 3: its stability" in (tmp_path / "table.txt").read_text()
+    assert (
+        "hidden left out at degrees 2 and 3: its stability" in (tmp_path / "table.txt").read_text()
+    )
     ranking = ratbench.table(wrapped, stable=True, summary=True, out=tmp_path / "ranking.txt")
     assert list(ranking.index) == ["sound"]
     assert "Left out as unchecked: 2 of hidden." in (tmp_path / "ranking.txt").read_text()
@@ -95,7 +97,13 @@ def network(dataset, row):
 
 def test_a_fit_that_is_not_passive_is_marked(network, tmp_path):
     text = format_table(network)
-    assert text.splitlines()[4].split() == ["2", "1.000e-01*^", "2.000e-01", "3.000e-01", "4.000e-01?"]
+    assert text.splitlines()[4].split() == [
+        "2",
+        "1.000e-01*^",
+        "2.000e-01",
+        "3.000e-01",
+        "4.000e-01?",
+    ]
     assert "^ is not passive" in text
     assert "not passive" in legend(ratbench.plot(network))
     for suffix, mark in (("md", "** ‡"), ("tex", r"\ddagger"), ("csv", ",active,unknown\n")):

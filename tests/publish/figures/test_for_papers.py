@@ -83,7 +83,9 @@ def test_a_figure_that_cannot_fit_says_so(dataset, row):
 
 def test_eight_curves_lead_and_the_users_is_among_them(dataset, row):
     rivals = ["sk", "lm", "ssk", "vf", "aaa", "paaa", "thiele", "rkfit", "minimax", "mine"]
-    runs = dataset(*(row(name, d, 10.0 ** (i - 9) / d) for i, name in enumerate(rivals) for d in (2, 4)))
+    runs = dataset(
+        *(row(name, d, 10.0 ** (i - 9) / d) for i, name in enumerate(rivals) for d in (2, 4))
+    )
     figure = ratbench.plot(runs, "profile")
     assert legend(figure) == [*rivals[:7], "mine", "others"]
     assert "rkfit and minimax" in figure.legends[0].get_title().get_text()
@@ -115,7 +117,9 @@ def shaped(tmp_path_factory):
     problems = [
         ratbench.Problem("vee", x, np.abs(x)),
         ratbench.Problem("step", x, np.sign(x)),
-        ratbench.Problem("net", s, residues / (s[:, None, None] + 1e10), parameter="S", reference=50),
+        ratbench.Problem(
+            "net", s, residues / (s[:, None, None] + 1e10), parameter="S", reference=50
+        ),
     ]
 
     def fixed(x, y, degree):
@@ -133,7 +137,8 @@ def test_the_absolute_value_is_not_bent_by_its_axis(shaped):
 
 def test_a_network_is_drawn_in_its_own_terms_with_its_worst_entries_first(shaped):
     fit, error, poles = (
-        ratbench.plot(shaped, kind, problems="net", width=4.5).axes for kind in ("fit", "error", "poles")
+        ratbench.plot(shaped, kind, problems="net", width=4.5).axes
+        for kind in ("fit", "error", "poles")
     )
     assert [panel.get_title() for panel in fit] == ["S21", "S22", "", ""]
     assert fit[-1].get_xlabel() == error[0].get_xlabel() == "frequency in GHz"

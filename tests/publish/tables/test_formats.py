@@ -163,7 +163,9 @@ def test_long_and_wide_latex_tables_fit_their_pages(dataset, row, written, compi
 
 
 def test_latex_takes_a_caption_and_a_label(mixed, written, compiled, tmp_path):
-    latex = written(mixed, "tex", caption="Errors & 50% more.", label="tab:my_1", names={"a": "Ours"})
+    latex = written(
+        mixed, "tex", caption="Errors & 50% more.", label="tab:my_1", names={"a": "Ours"}
+    )
 
     text = compiled(latex)
     assert "Table 1: Errors & 50% more. Bold:" in text
@@ -173,12 +175,15 @@ def test_latex_takes_a_caption_and_a_label(mixed, written, compiled, tmp_path):
 
 def test_each_float_has_a_label_of_its_own(dataset, row, written):
     runs = dataset(*(row("a", 2, 0.1, problem=p) for p in "fg"))
-    found = re.findall(r"\\caption\{(.*)\}\\label\{(.*)\}", written(runs, "tex", caption="C", label="t"))
+    found = re.findall(
+        r"\\caption\{(.*)\}\\label\{(.*)\}", written(runs, "tex", caption="C", label="t")
+    )
     assert found == [("C (f).", "t"), ("C (g).", "t-2")]
 
 
 @pytest.mark.parametrize(
-    ("suffix", "label", "message"), [("tex", "a}%", "cannot be a LaTeX label"), ("md", "a", "only a LaTeX")]
+    ("suffix", "label", "message"),
+    [("tex", "a}%", "cannot be a LaTeX label"), ("md", "a", "only a LaTeX")],
 )
 def test_a_label_that_cannot_serve_is_refused(mixed, written, suffix, label, message):
     with pytest.raises(ValueError, match=message):
@@ -187,7 +192,9 @@ def test_a_label_that_cannot_serve_is_refused(mixed, written, suffix, label, mes
 
 def test_every_layout_compiles_within_the_page(dataset, row, seeded, written, compiled):
     marks = {"max_gain": 2.0, "saved": "errors", "repeats": 3.0, "seconds_spread": 0.25}
-    marked = dataset(*(row(f"method-{a}", "19/18", 1e-9, problem="p" * 20, **marks) for a in range(7)))
+    marked = dataset(
+        *(row(f"method-{a}", "19/18", 1e-9, problem="p" * 20, **marks) for a in range(7))
+    )
     grid = dataset(*seeded, *(run._replace(algorithm="ssk-refined") for run in seeded[::2]))
     tables = [
         written(grid, "tex", by="noise", over="seed"),

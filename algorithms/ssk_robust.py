@@ -104,6 +104,7 @@ def from_ssk(search: Search) -> Start:
     steps = iterates(search.samples, search.samples.weights)
     entry, iterate = search.follow(steps, ITERATIONS, TOLERANCE)
     search.ceilings.append(entry)
+    search.settled = bool(entry.trail.converged)
     return start_at(iterate)
 
 

@@ -74,6 +74,7 @@ class Search:
     Attributes:
         ceilings: Entries whose residuals the result must not exceed for the sake of better poles.
         minima: The last iterate of each descent that converged.
+        settled: Whether the S-SK iteration has converged.
         started: How many starts have given a denominator.
         joined: How many of them were bound for a minimum that was known already.
     """
@@ -87,6 +88,7 @@ class Search:
     ceilings: list[Entry] = field(default_factory=list)
     history: list[Step] = field(default_factory=list)
     minima: list[RatioIterate] = field(default_factory=list)
+    settled: bool = False
     started: int = 0
     joined: int = 0
 
@@ -124,18 +126,21 @@ class Search:
         self.ceilings.append(self.entries[-1])
 
     def joins(self, values: Array, residual: float) -> bool:
-        """Return whether a fit lies in the bowl around a known minimum, and count it if so.
+        """Return whether a fit lies in the bowl around the known minimum, and count it if so.
 
         There the minimum's error is orthogonal to their difference, so by Pythagoras the sum of
         squares rises by the square of their distance. Toward another minimum it rises by less.
+        A second minimum, or an S-SK iteration that does not settle, shows that minima lie too
+        close together for this test, and then no fit joins.
         """
-        for minimum in self.minima:
-            distance, least = self.samples.distances(values, minimum.values)[1], minimum.residual
-            rise = residual * residual - (1 - 2 * _RACE_TOLERANCE) * least * least
-            if distance <= _BASIN * least and rise >= _RISE * distance**2:
-                self.joined += 1
-                return True
-        return False
+        if len(self.minima) != 1 or not self.settled:
+            return False
+        least = self.minima[0].residual
+        distance = self.samples.distances(values, self.minima[0].values)[1]
+        rise = residual * residual - (1 - 2 * _RACE_TOLERANCE) * least * least
+        inside = distance <= _BASIN * least and rise >= _RISE * distance**2
+        self.joined += inside
+        return inside
 
     def note_breakdown(self) -> None:
         """Record, as a step of infinite residual, that an iteration gave no iterate."""

@@ -141,8 +141,8 @@ class View:
     def omissions(self) -> list[str]:
         """Say which fits were left out for not being known to be stable or passive."""
         runs = self.results.runs
-        left = {status: runs[runs["status"] == status] for status in LEFT_OUT}
-        return [f"Left out as {why}: {self.tally(own)}." for why, own in left.items() if len(own)]
+        found = filter(set(runs["status"].unique()).__contains__, LEFT_OUT)
+        return [f"Left out as {why}: {self.tally(runs[runs['status'] == why])}." for why in found]
 
     def cautions(self, *, timed: bool = False) -> list[str]:
         """Return what to warn the user of. `timed` says that times show beside the metric."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -59,12 +60,16 @@ class Canvas:
 
     def name(self, algorithm: str) -> str:
         """Return what to call an algorithm, with a warning if its degree is unchecked."""
+        return self.view.results.name(algorithm) + " (degree unchecked)" * (
+            algorithm in self._unchecked
+        )
+
+    @cached_property
+    def _unchecked(self) -> set[str]:
         runs = self.view.results.runs
-        unchecked = runs[runs["unchecked"]]
-        if len(unchecked) and algorithm not in runs["algorithm"].cat.categories:
-            unchecked = self.view.members[self.view.members["unchecked"]]
-        remark = " (degree unchecked)" * (algorithm in set(unchecked["algorithm"]))
-        return self.view.results.name(algorithm) + remark
+        if not runs["unchecked"].any():
+            return set()
+        return set(self.view.grouping.apply(runs).query("unchecked")["algorithm"])
 
     def look(self, algorithm: str, scale: float = 1.0, **changes: Any) -> Look:
         """Return an algorithm's look, with its markers scaled."""

@@ -9,7 +9,16 @@ class InputError(ValueError):
 
 
 class Unsupported(ValueError):
-    """Raised by an algorithm for a case that it does not cover. A sweep records a `skipped` row."""
+    """Raised by an algorithm for a case that it does not cover. A sweep records a `skipped` row.
+
+    Examples:
+        >>> import ratbench
+        >>> try:
+        ...     raise ratbench.Unsupported("mine needs equal degrees above and below")
+        ... except ValueError as reason:
+        ...     print(reason)
+        mine needs equal degrees above and below
+    """
 
 
 class Unavailable(InputError):

@@ -1,26 +1,37 @@
 """The text `name[key=value,...]`: reading it, and writing its normal form."""
 
+import itertools
 import json
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from .errors import InputError
+from .grids import Grid, combinations, count_combinations, read_grid
 
-_TOKEN = re.compile(r"""(?<==)\s*(?:"(?:[^"\\]|\\.)*"|'[^']*')|.""", re.DOTALL)
+DEEPEST = 20
+"""The limit on how deep brackets and braces nest in a label."""
+
+_MOST_LABELS = 1_000_000
+_QUOTED = r"""\s*(?:"(?:[^"\\]|\\.)*"|'[^']*')"""
+_TOKEN = re.compile(rf"(?<==){_QUOTED}|.", re.DOTALL)
+_IN_SET = re.compile(rf"(?<=[{{,\[]){_QUOTED}|[{{}}\[\]=]")
 _BARE = re.compile(r"""[^\s\[\],="']([^\[\],="'\n]*[^\s\[\],="'])?""")
 
 
-def split_list(text: str) -> list[str]:
+def split_list(text: str, *, sets: bool = False) -> list[str]:
     """Split at the commas that lie outside brackets and quoted values.
+
+    With `sets`, the text is the inside of a label's brackets, where braces hold commas too.
 
     >>> split_list("ssk[a=1,b=2], aaa")
     ['ssk[a=1,b=2]', 'aaa']
     """
     items, depth = [""], 0
-    for token in _TOKEN.findall(text):
+    for token in _tokens(text, sets):
         depth += (token == "[") - (token == "]")
+        _check_depth(depth, text)
         if token == "," and depth == 0:
             items.append("")
         else:
@@ -31,6 +42,8 @@ def split_list(text: str) -> list[str]:
 def parse_label(text: str) -> tuple[str, dict[str, Any]]:
     """Return the name and the options. A value is read as in TOML, or else as a bare string.
 
+    A set or a range in braces is a `Grid`, unless it stands in quotes.
+
     >>> parse_label("gain.csv[y=re+im, holdout=0.2]")
     ('gain.csv', {'y': 're+im', 'holdout': 0.2})
     """
@@ -38,14 +51,26 @@ def parse_label(text: str) -> tuple[str, dict[str, Any]]:
     if bracket and not rest.endswith("]"):
         raise InputError(f'"{text}": the options must end with "]", as in name[key=value]')
     options: dict[str, Any] = {}
-    for item in split_list(rest[:-1]):
+    for item in split_list(rest[:-1], sets=True):
         key, _, value = (part.strip() for part in item.partition("="))
         if not key.isidentifier() or not value:
             raise InputError(f'"{text}": "{item}" is not an option; write name[key=value]')
         if key in options:
             raise InputError(f'"{text}": the option "{key}" is given twice')
-        options[key] = _read_value(value)
+        options[key] = _read_grid(value) or _read_value(value)
     return name.strip(), options
+
+
+def expand_label(text: str) -> list[str]:
+    """Return the labels that a label with option grids stands for.
+
+    >>> expand_label("log[seed={1..2},noise=1e-2]")
+    ['log[noise=0.01,seed=1]', 'log[noise=0.01,seed=2]']
+    """
+    name, options = parse_label(text)
+    if (count := count_combinations(options)) > _MOST_LABELS:
+        raise InputError(f'"{text}" is {count:,} labels, above the limit of {_MOST_LABELS:,}')
+    return [format_label(name, each) for each in combinations(options)]
 
 
 def format_label(name: str, options: Mapping[str, Any]) -> str:
@@ -60,14 +85,60 @@ def format_value(value: Any, *, bare: bool = True) -> str:
         return str(value).lower()
     if isinstance(value, list | tuple):
         return f"[{','.join(format_value(each, bare=False) for each in value)}]"
-    if isinstance(value, str) and not (
-        bare and _BARE.fullmatch(value) and _read_value(value) == value
-    ):
+    if isinstance(value, str) and not (bare and _can_stand_bare(value)):
         return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
     return str(value)
 
 
+def _can_stand_bare(text: str) -> bool:
+    try:
+        return bool(_BARE.fullmatch(text)) and not _read_grid(text) and _read_value(text) == text
+    except InputError:
+        return False
+
+
+def _tokens(text: str, sets: bool) -> Iterator[str]:
+    """Yield single characters, but each quoted value whole, and each set within options too."""
+    position = 0
+    while match := _TOKEN.match(text, position):
+        sets = sets or match[0] == "["
+        token = (sets and match[0] == "{" and _closed_set(text, position)) or match[0]
+        position += len(token)
+        yield token
+
+
+def _closed_set(text: str, start: int) -> str:
+    """Return the text from the brace at `start` to the one that closes it, or "" if none does."""
+    depth = 0
+    for mark in _IN_SET.finditer(text, start):
+        if mark[0] == "=":
+            break
+        depth += (mark[0] in ("{", "[")) - (mark[0] in ("}", "]"))
+        _check_depth(depth, text)
+        if depth == 0:
+            return text[start : mark.end()] if mark[0] == "}" else ""
+    return ""
+
+
+def _check_depth(depth: int, text: str) -> None:
+    if depth > DEEPEST:
+        raise InputError(f'"{text[:40]}...": brackets nest deeper than the limit of {DEEPEST}')
+
+
+def _read_grid(text: str) -> Grid | None:
+    if "{" not in text or text[0] in "\"'":
+        return None
+    _check_depth(_nesting(text), text)
+    return read_grid(text, _read_value)
+
+
+def _nesting(text: str) -> int:
+    steps = ((letter in "[{") - (letter in "]}") for letter in re.sub(_QUOTED, "", text))
+    return max(itertools.accumulate(steps), default=0)
+
+
 def _read_value(text: str) -> Any:
+    _check_depth(_nesting(text), text)
     try:
         value = tomllib.loads(f"value = [{text}]")["value"]
     except tomllib.TOMLDecodeError:

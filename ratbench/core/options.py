@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 from .errors import InputError, unknown_name
+from .grids import Grid
 from .labels import format_value
 
 REQUIRED: Any = inspect.Parameter.empty
@@ -67,6 +68,10 @@ class Options:
         for key, value in given.items():
             if key not in self.defaults and not self.open_ended:
                 raise InputError(f"{owner}: {unknown_name('option', key, self.defaults)}")
+            if isinstance(value, Grid):
+                raise InputError(
+                    f"{owner}: {key}={value} is a grid, which only a sweep takes; give one value"
+                )
             default = self.defaults.get(key, REQUIRED)
             hint = self.hints.get(key, _hint_from(default))
             try:

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import warnings
+import weakref
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,6 +16,8 @@ from .degree import Degree, DegreesLike, parse_degrees
 from .errors import InputError, RatbenchWarning
 
 PARAMETERS = ("S", "Y", "Z", "G", "H")
+
+_warned: weakref.WeakValueDictionary[int, Array] = weakref.WeakValueDictionary()
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -31,13 +34,21 @@ class Problem:
         weights: (M,), not negative. Algorithms then minimise ‖weights · (y − r(x))‖₂.
         test_x: Points that no algorithm sees, for `test_residual`.
         test_y: The values there.
-        frequency_response: Whether x is the Laplace variable s of a real, stable system.
+        frequency_response: Whether x is the Laplace variable s of a real, stable system. Pass
+            s = iω: real x gives a warning.
         degrees: The degrees to run when a sweep names none, such as "2:20:2".
         parameter: "S", "Y", "Z", "G" or "H", if y holds that kind of network parameter. It
             implies `frequency_response`.
         reference: Numbers are the ports' reference impedances in ohms: one for all, or one for
             each port. A text is what to cite for the problem.
         citation: What to cite, for a problem whose `reference` holds impedances.
+
+    Examples:
+        >>> import numpy as np
+        >>> import ratbench
+        >>> s = 1j * np.logspace(-1, 1, 50)
+        >>> ratbench.Problem("low-pass", s, 1 / (s + 1), frequency_response=True)
+        Problem('low-pass', x: (50,), y: (50,))
     """
 
     name: str
@@ -69,6 +80,7 @@ class Problem:
     ) -> None:
         if not isinstance(name, str) or not name.strip():
             raise InputError(f"a problem's name is a text that is not empty, not {name!r}")
+        given_x = x
         x, y, weights = _samples(name, "", x, y, weights)
         if test_x is not None and test_y is not None:
             test_x, test_y, _ = _samples(name, "test_", test_x, test_y, None)
@@ -81,6 +93,8 @@ class Problem:
             raise InputError(f"{name}: give both test_x and test_y, or neither")
         if parameter is not None and str(parameter).upper() not in PARAMETERS:
             raise InputError(f"{name}: parameter is one of S, Y, Z, G and H, not {parameter!r}")
+        if frequency_response or parameter is not None:
+            _check_laplace_variable(name, x, given=given_x)
         cited = isinstance(reference, str | None)
         vars(self).update(
             name=name,
@@ -119,20 +133,48 @@ class Problem:
         """The number of different points that have a positive weight."""
         x = self.x if self.weights is None else self.x[self.weights > 0]
         ordered = np.sort(x) if x.ndim == 1 else x[np.lexsort(x.T)]
+        if x.ndim == 1:
+            return 1 + int(np.count_nonzero(ordered[1:] != ordered[:-1]))
         changes = (ordered[1:] != ordered[:-1]).reshape(len(x) - 1, self.variables)
         return 1 + int(changes.any(axis=1).sum())
 
-    @cached_property
+    @property
     def data_hash(self) -> str:
         """A digest of all that affects a run: everything but the name, degrees and citation."""
+        return self._digests[1]
+
+    @property
+    def samples_hash(self) -> str:
+        """`data_hash` without the kind of parameter and the impedances, as release 0.1.0 had it."""
+        return self._digests[0]
+
+    @cached_property
+    def _digests(self) -> tuple[str, str]:
         digest = hashlib.sha256(str(self.frequency_response).encode())
         for array in (self.x, self.y, self.weights, self.test_x, self.test_y):
             digest.update(b"-" if array is None else f"{array.dtype.str}{array.shape}".encode())
             digest.update(b"" if array is None else array.data)
+        samples = digest.hexdigest()[:16]
         if self.parameter is not None or self.impedances is not None:
             ohms = None if self.impedances is None else self.impedances.tolist()
             digest.update(f"{self.parameter}{ohms}".encode())
-        return digest.hexdigest()[:16]
+        return samples, digest.hexdigest()[:16]
+
+
+def _check_laplace_variable(name: str, x: Array, given: object) -> None:
+    """Warn if a frequency response has real x, which is nearly always ω in place of s = iω."""
+    if x.reshape(len(x), -1)[:, 0].imag.any():
+        return
+    # A problem rebuilt from another's points, with noise or a new name, does not warn again.
+    warned = _warned.get(id(given)) is given
+    _warned[id(x)] = x
+    if not warned:
+        warnings.warn(
+            f"{name}: frequency_response=True takes x as the Laplace variable s, and this x is "
+            "real; for angular frequencies ω pass x = 1j * ω, and for hertz x = 2j * np.pi * f",
+            RatbenchWarning,
+            stacklevel=3,
+        )
 
 
 def _impedances(name: str, reference: Any, y: Array) -> Array:
@@ -167,10 +209,10 @@ def _samples(
             raise InputError(f"{name}: weights has shape {weights.shape}, not ({len(x)},)")
         if weights.dtype.kind == "c" or not (np.isfinite(weights) & (weights >= 0)).all():
             raise InputError(f"{name}: weights must be real, finite and not negative")
-    finite = np.isfinite(x).reshape(len(x), -1).all(1) & np.isfinite(y).reshape(len(y), -1).all(1)
-    if not finite.any():
-        raise InputError(f"{name}: every sample of {prefix}x and {prefix}y holds NaN or Inf")
-    if not finite.all():
+    if not (np.isfinite(x).all() and np.isfinite(y).all()):
+        finite = np.isfinite(np.column_stack([x, y.reshape(len(y), -1)])).all(axis=1)
+        if not finite.any():
+            raise InputError(f"{name}: every sample of {prefix}x and {prefix}y holds NaN or Inf")
         kind = "test samples" if prefix else "samples"
         message = f"{name}: dropped {np.sum(~finite)} of {len(x)} {kind} that hold NaN or Inf"
         warnings.warn(message, RatbenchWarning, stacklevel=3)

@@ -8,6 +8,7 @@ from ..core.arrays import Array
 from ..core.problem import Problem
 
 _FEWEST_SLICES = 5
+_ROUNDING = 2e-14
 
 
 def choose_held(problem: Problem, share: float, rng: np.random.Generator) -> Array:
@@ -15,7 +16,8 @@ def choose_held(problem: Problem, share: float, rng: np.random.Generator) -> Arr
 
     Copies and conjugates of a point stay together, or the test would repeat the fit. The two ends
     of a line stay in the fit, so that the test never extrapolates. A grid loses whole slices, so
-    that it remains a grid. A sample of weight zero is no test of anything.
+    that it remains a grid. A sample of weight zero is no test of anything, and a response's
+    sample at s = 0 stays in the fit.
     """
     points = _folded(problem.x.reshape(len(problem.x), -1))
     points = _slicing_variable(points) if problem.variables > 1 else points
@@ -26,8 +28,22 @@ def choose_held(problem: Problem, share: float, rng: np.random.Generator) -> Arr
         candidates = candidates[1:-1]
     else:
         candidates = rng.permutation(candidates)[1:]
+    if problem.frequency_response:
+        candidates = candidates[~np.isin(candidates, group[~points.any(axis=1)])]
     chosen = rng.permutation(candidates)[: max(1, round(share * count))]
     return np.isin(group, chosen)
+
+
+def snapped(points: Array) -> Array:
+    """Return complex points in which parts whose sizes differ by rounding alone have one size.
+
+    What is then found equal does not depend on the processor that computed the points.
+    """
+    parts = np.ascontiguousarray(points).view(float)
+    sizes, where = np.unique(np.abs(parts).ravel(), return_inverse=True)
+    begins = np.r_[True, np.diff(sizes) > _ROUNDING * sizes[1:]]
+    first = sizes[begins][np.cumsum(begins) - 1]
+    return np.copysign(first[where].reshape(parts.shape), parts).view(complex)
 
 
 def _folded(points: Array) -> Array:
@@ -36,7 +52,7 @@ def _folded(points: Array) -> Array:
         return points
     leading = points.imag[np.arange(len(points)), np.argmax(points.imag != 0, axis=1)]
     upper = np.where(leading[:, None] < 0, points.conj(), points)
-    mantissa, exponent = np.frexp(np.ascontiguousarray(upper).view(float))
+    mantissa, exponent = np.frexp(snapped(upper).view(float))
     rounded: Array = np.ldexp(mantissa.round(11), exponent)
     return rounded.view(complex)
 

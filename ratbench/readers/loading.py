@@ -2,52 +2,118 @@
 
 import difflib
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, unknown_name
+from ..core.grids import combinations, count_combinations
 from ..core.labels import parse_label, split_list
+from ..core.options import REQUIRED
 from ..core.problem import Problem
 from ..core.registry import Registry, load_registry
-from .source import Loaded, ProblemSource, file_source, named_source, object_source
+from .formats.objects import is_data
+from .source import Loaded, ProblemSource, data_source, file_source, named_source, object_source
 
-__all__ = ["Loaded", "ProblemSource", "load_problem", "resolve_problems"]
+__all__ = [
+    "Loaded",
+    "ProblemGrid",
+    "ProblemSource",
+    "expand_grids",
+    "load_problem",
+    "resolve_grids",
+    "resolve_problems",
+]
+
+_MOST_LISTED = 100_000
+"""The limit on the problems that are listed outside a sweep, which has a limit of its own."""
 
 
-def load_problem(problem: str | os.PathLike[str]) -> Problem:
-    """Return the problem that a name or a path stands for. Either takes options in brackets.
+@dataclass(frozen=True)
+class ProblemGrid:
+    """One name, file or object, with options that may be grids. Iterating checks each problem."""
 
-    >>> load_problem("abs[samples=2000]")
-    Problem('abs[samples=2000]', x: (2000,), y: (2000,))
+    make: Callable[[Mapping[str, Any]], ProblemSource]
+    options: Mapping[str, Any]
+    from_suite: bool = False
+
+    @property
+    def size(self) -> int:
+        """The number of problems, which is known before any is listed."""
+        return count_combinations(self.options)
+
+    def __iter__(self) -> Iterator[ProblemSource]:
+        for options in combinations(self.options):
+            source = self.make(options)
+            # No file of results can hold the bytes of a file name that is not UTF-8.
+            label = source.label.encode(errors="backslashreplace").decode()
+            yield replace(source, label=label, from_suite=self.from_suite)
+
+
+def load_problem(problem: object, options: str = "") -> Problem:
+    """Return the problem that a name, a file, a network or a data frame stands for.
+
+    Args:
+        problem: A name or a path, either with options in brackets; or a `skrf.Network` or a
+            `pandas.DataFrame`.
+        options: For a network or a data frame, the options that a file would take, such as
+            "[x=1,y=2+3]".
+
+    Examples:
+        >>> import ratbench
+        >>> ratbench.load_problem("abs[samples=2000]")
+        Problem('abs[samples=2000]', x: (2000,), y: (2000,))
     """
+    if is_data(problem):
+        return data_source(problem, options).build().problem
+    if options:
+        raise InputError("a name or a path takes its options in brackets, as in gain.csv[x=1,y=2]")
     sources = resolve_problems([problem], load_registry())
     if len(sources) != 1:
-        labels = "".join(f", {source.label}" for source in sources)
+        labels = "".join(f", {source.label}" for source in sources[:40])
+        labels += ", ..." * (len(sources) > 40)
         raise InputError(f'"{problem}" stands for {len(sources)} problems{labels}; name one')
     return sources[0].build().problem
 
 
 def resolve_problems(
-    items: Iterable[str | os.PathLike[str] | Problem], registry: Registry, base: Path | None = None
+    items: Iterable[object], registry: Registry, base: Path | None = None
 ) -> list[ProblemSource]:
-    """Split lists, expand suites, and check names, options and files. Nothing is built.
+    """Split lists, expand suites and grids, and check names, options and files. Nothing is built.
 
     A problem that is asked for twice appears once. Relative paths start from `base`.
     """
+    grids = resolve_grids(items, registry, base)
+    if (count := sum(grid.size for grid in grids)) > _MOST_LISTED:
+        raise InputError(f"these are {count:,} problems, above the limit of {_MOST_LISTED:,}")
+    return expand_grids(grids)
+
+
+def resolve_grids(
+    items: Iterable[object], registry: Registry, base: Path | None = None
+) -> list[ProblemGrid]:
+    """Split lists and expand suites, but leave option grids as they are, to be counted."""
+    unique = {id(item): item for item in list(items)}.values()
+    return [grid for item in unique for grid in _resolve_item(item, registry, base)]
+
+
+def expand_grids(grids: Iterable[ProblemGrid]) -> list[ProblemSource]:
+    """Return each problem of the grids once."""
     found: dict[str | int, ProblemSource] = {}
-    for item in items:
-        for source in _resolve_item(item, registry, base):
-            key = source.spec or id(item)
+    for grid in grids:
+        for source in grid:
+            key = source.spec or id(grid)
             if key not in found or not source.from_suite:
                 found[key] = source
     return list(found.values())
 
 
-def _resolve_item(item: object, registry: Registry, base: Path | None) -> Iterator[ProblemSource]:
-    if isinstance(item, Problem):
-        yield object_source(item)
+def _resolve_item(item: object, registry: Registry, base: Path | None) -> Iterator[ProblemGrid]:
+    if isinstance(item, Problem) or is_data(item):
+        source = object_source(item) if isinstance(item, Problem) else data_source(item)
+        yield ProblemGrid(lambda _: source, {})
     elif isinstance(item, os.PathLike):
         yield _resolve_file(os.fspath(item), {}, base)
     elif isinstance(item, str):
@@ -55,7 +121,8 @@ def _resolve_item(item: object, registry: Registry, base: Path | None) -> Iterat
             yield from _resolve_text(text, {}, registry, base, ())
     else:
         raise InputError(
-            f"a problem is a name, a path or a ratbench.Problem, not {type(item).__name__}"
+            "a problem is a name, a path, a ratbench.Problem, a skrf.Network or a "
+            f"pandas.DataFrame, not {type(item).__name__}"
         )
 
 
@@ -65,7 +132,7 @@ def _resolve_text(
     registry: Registry,
     base: Path | None,
     suites: tuple[str, ...],
-) -> Iterator[ProblemSource]:
+) -> Iterator[ProblemGrid]:
     """Resolve one name or path. `suites` are those it came through, which gave `inherited`."""
     name = text.partition("[")[0].strip()
     declared = name in registry.problems or name in registry.suites
@@ -73,18 +140,27 @@ def _resolve_text(
     file = _find_file(text, base)
     if declared and (file is None or text.removesuffix(file[1]).strip() == name):
         options = parse_label(text)[1] | dict(inherited)
-        if name in registry.problems:
-            yield named_source(registry.problems[name], options)
+        if _is_one_problem(name, options, registry):
+            yield ProblemGrid(partial(named_source, registry.problems[name]), options)
         else:
             for member in _members(name, options, registry, suites):
-                sources = _resolve_text(member, options, registry, base, (*suites, name))
-                yield from (replace(source, from_suite=True) for source in sources)
+                grids = _resolve_text(member, options, registry, base, (*suites, name))
+                yield from (replace(grid, from_suite=True) for grid in grids)
     elif file or set(name) & set("./\\") or os.path.isdir(_locate(name, base)):
         yield _resolve_file(text, inherited, base)
     else:
         nearby = [each for each in _siblings(Path(_locate(name, base))) if Path(each).stem == name]
         known = nearby or [*registry.problems, *registry.suites]
         raise unknown_name("problem", name, known, registry.fault_hint)
+
+
+def _is_one_problem(name: str, options: Mapping[str, Any], registry: Registry) -> bool:
+    """Where a problem and a suite share a name, an option that the problem needs selects it."""
+    if name not in registry.problems or name not in registry.suites:
+        return name in registry.problems
+    defaults = registry.problems[name].options.defaults
+    needed = {key for key, default in defaults.items() if default is REQUIRED}
+    return bool(options.keys() & (needed or defaults.keys() - {"seed"}))
 
 
 def _members(
@@ -100,7 +176,7 @@ def _members(
         raise InputError(f'the suite "{name}" is broken: {error}') from error
 
 
-def _resolve_file(text: str, inherited: Mapping[str, Any], base: Path | None) -> ProblemSource:
+def _resolve_file(text: str, inherited: Mapping[str, Any], base: Path | None) -> ProblemGrid:
     found = _find_file(text, base)
     if found is None:
         raise _missing_file(text, base)
@@ -109,7 +185,7 @@ def _resolve_file(text: str, inherited: Mapping[str, Any], base: Path | None) ->
     options = parse_label(path.replace("[", "(") + brackets)[1]
     # A bare name would be read back as a declared problem, if there is one.
     path = path if set(path) & set("./") else os.path.join(os.curdir, path)
-    return file_source(path, options | dict(inherited))
+    return ProblemGrid(partial(file_source, path), options | dict(inherited))
 
 
 def _missing_file(text: str, base: Path | None) -> InputError:
@@ -135,6 +211,7 @@ def _siblings(path: Path) -> list[str]:
 
 def _split(text: str, base: Path | None) -> Iterator[str]:
     """Split a list at its commas, but for those in options or in the name of an existing file."""
+    split_list(text)  # Brackets that nest too deep are refused before any search for files.
     pieces = text.split(",")
     while pieces:
         joined = [",".join(pieces[:count]).strip() for count in range(len(pieces), 0, -1)]

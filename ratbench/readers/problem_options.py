@@ -11,7 +11,7 @@ from ..core.errors import InputError
 from ..core.options import Bounds
 from ..core.problem import Problem
 from .conjugates import conjugate_pairs
-from .holdout import choose_held
+from .holdout import choose_held, snapped
 
 Weighting = Literal["relative", "none"]
 
@@ -83,7 +83,7 @@ def _add_noise(problem: Problem, level: float, rng: np.random.Generator) -> Prob
     noise: Array = rng.standard_normal(y.shape)
     if np.iscomplexobj(y):
         noise = (noise + 1j * rng.standard_normal(y.shape)) / math.sqrt(2)
-    if np.iscomplexobj(x) and (pairs := conjugate_pairs(x, y)):
+    if np.iscomplexobj(x) and (pairs := _mirror_images(problem)):
         first, second = pairs
         noise[second] = noise[first].conj()
         alone = first[first == second]
@@ -91,6 +91,16 @@ def _add_noise(problem: Problem, level: float, rng: np.random.Generator) -> Prob
     if problem.test_x is None:
         problem = replace(problem, test_x=x, test_y=y)
     return replace(problem, y=y + level * norm(y) / math.sqrt(y.size) * noise)
+
+
+def _mirror_images(problem: Problem) -> tuple[Array, Array] | None:
+    """Return `conjugate_pairs`, also where a processor's rounding has spoilt the symmetry."""
+    x, y = problem.x, problem.y
+    if pairs := conjugate_pairs(x, y):
+        return pairs
+    pairs = conjugate_pairs(snapped(x) if problem.frequency_response else x, np.zeros(len(x)))
+    symmetric = pairs and np.abs(y[pairs[0]] - y[pairs[1]].conj()).max() <= 1e-12 * np.abs(y).max()
+    return pairs if symmetric else None
 
 
 def _relative_weights(problem: Problem) -> Array:

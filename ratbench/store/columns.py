@@ -15,7 +15,6 @@ from .run import Run
 
 FORMAT_VERSION = 2
 
-HISTORIES = ("history_residual", "history_step", "history_condition")
 TYPES: Mapping[str, type] = {
     name: kind for name, kind in typing.get_type_hints(Run).items() if name != "history"
 }
@@ -62,30 +61,20 @@ MEANINGS = {
 }
 
 
-def to_columns(runs: Collection[Run], *, histories: bool = True) -> dict[str, Array]:
-    """Return each variable as an array. Texts are objects; histories are (run, iteration)."""
+def to_columns(runs: Collection[Run]) -> dict[str, Array]:
+    """Return each variable along `run` as an array. Texts are objects."""
     fields = zip(*runs, strict=True) if runs else itertools.repeat(())
-    columns: dict[str, Array] = {
+    return {
         name: np.array(values, dtype=object if kind is str else kind)
         for (name, kind), values in zip(TYPES.items(), fields, strict=False)
     }
-    if histories:
-        steps = [np.frombuffer(run.history, "<f8").reshape(-1, 3) for run in runs]
-        dense = np.full((3, len(runs), max([1, *map(len, steps)])), np.nan)
-        for row, history in enumerate(steps):
-            if len(history):
-                dense[:, row, : len(history)] = history.T
-        columns.update(zip(HISTORIES, dense, strict=True))
-    return columns
 
 
-def from_columns(columns: Mapping[str, Array]) -> list[Run]:
+def from_columns(columns: Mapping[str, Array], histories: list[bytes] | None) -> list[Run]:
     """Undo `to_columns`. The columns may be those of format 1."""
     fields = {name: columns[name].tolist() for name in TYPES if name in columns}
-    if HISTORIES[0] in columns:
-        dense = np.stack([columns[name] for name in HISTORIES], axis=-1, dtype="<f8")
-        lengths = np.nan_to_num(columns["iterations"]).astype(int)
-        fields["history"] = [row[:n].tobytes() for row, n in zip(dense, lengths, strict=True)]
+    if histories is not None:
+        fields["history"] = histories
     rows = zip(*fields.values(), strict=True)
     if "repeats" in fields:
         return list(itertools.starmap(Run, rows))

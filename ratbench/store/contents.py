@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..core.problem import Problem
+from .fingerprint import fingerprint
 from .run import Run, RunKey
 
 
@@ -27,8 +28,11 @@ def describe_problem(problem: Problem) -> dict[str, Any]:
     ohms = problem.impedances
     return {
         "data_hash": problem.data_hash,
+        "other_hashes": list({problem.samples_hash} - {problem.data_hash}),
+        "fingerprint": fingerprint(problem),
         "variables": problem.variables,
         "samples": len(problem.x),
+        "test_samples": 0 if problem.test_x is None else len(problem.test_x),
         "output_shape": list(problem.y.shape[1:]),
         "frequency_response": problem.frequency_response,
         "reference": problem.citation,

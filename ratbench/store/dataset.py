@@ -1,18 +1,25 @@
 """Rows as an xarray dataset."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
+from xarray.core import indexing
 
+from ..core.arrays import Array
 from ..core.degree import natural_order
-from .columns import HISTORIES, MEANINGS, to_attributes, to_columns
+from .columns import MEANINGS, to_attributes, to_columns
 from .contents import Contents
+from .histories import HISTORIES, longest, padded
 from .run import RunKey
 
 
 def to_dataset(contents: Contents, *, histories: bool = True) -> xr.Dataset:
     """Return the rows in their order along `run`, with a MultiIndex of what identifies them."""
-    columns = to_columns(contents.runs.values(), histories=histories)
+    columns = to_columns(contents.runs.values())
     levels, codes = [], []
     for name in RunKey._fields:
         values = columns.pop(name)
@@ -22,14 +29,51 @@ def to_dataset(contents: Contents, *, histories: bool = True) -> xr.Dataset:
         levels.append(level)
         codes.append(level.get_indexer(pd.Index(values, dtype=values.dtype)))
     index = pd.MultiIndex(levels, codes, names=RunKey._fields)
+    variables: dict[str, Any] = dict(columns)
+    steps = [run.history for run in contents.runs.values()]
+    length = longest(steps)
+    for column, name in enumerate(HISTORIES if histories else ()):
+        variables[name] = lazy_rows(np.arange(len(steps)), length, partial(_pad, steps, column))
     dataset = xr.Dataset(
         {
             name: (("run", "iteration")[: values.ndim], values, {"long_name": MEANINGS[name]})
-            for name, values in columns.items()
+            for name, values in variables.items()
         },
         xr.Coordinates.from_pandas_multiindex(index, "run"),
         to_attributes(contents),
     )
     if histories:
-        dataset.coords["iteration"] = np.arange(1, columns[HISTORIES[0]].shape[1] + 1)
+        dataset.coords["iteration"] = np.arange(1, length + 1)
     return dataset
+
+
+def lazy_rows(rows: Array, length: int, fetch: Callable[[Array, int], Array]) -> Any:
+    """Return data of shape (*rows.shape, length) that take memory only as they are selected.
+
+    `fetch(numbers, n)` returns the first n values of those rows. Row -1 is all NaN. The data are
+    wrapped as xarray wraps a variable of a file, so they can be read, cached and assigned to.
+    """
+    lazy = indexing.LazilyIndexedArray(_Rows(rows, length, fetch))
+    return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(lazy))
+
+
+class _Rows(xr.backends.BackendArray):
+    def __init__(self, rows: Array, length: int, fetch: Callable[[Array, int], Array]) -> None:
+        self.shape, self.dtype = (*rows.shape, length), np.dtype(float)
+        self._rows, self._fetch = rows, fetch
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        support = indexing.IndexingSupport.OUTER
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._select)
+
+    def _select(self, key: tuple[Any, ...]) -> Array:
+        rows, steps = self._rows, np.arange(self.shape[-1])[key[-1]]
+        for axis in reversed(range(rows.ndim)):
+            rows = np.asarray(rows[(*[slice(None)] * axis, key[axis])])
+        values = np.full((*rows.shape, int(steps.max(initial=0)) + 1), np.nan)
+        values[rows >= 0] = self._fetch(rows[rows >= 0], values.shape[-1])
+        return values if np.array_equal(steps, range(values.shape[-1])) else values[..., steps]
+
+
+def _pad(histories: Sequence[bytes], column: int, rows: Array, length: int) -> Array:
+    return padded([histories[row] for row in rows], column, length)

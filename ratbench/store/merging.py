@@ -10,12 +10,18 @@ from typing import TYPE_CHECKING
 from ..core.errors import InputError, RatbenchWarning
 from .contents import Contents
 from .files import Folder, find_folder
+from .identity import Description, identified, joined, same_problem
 from .reading import load, read_contents
 from .run import Run, RunKey
 from .writing import Store
 
 if TYPE_CHECKING:
     import xarray as xr
+
+_UNKNOWN = (
+    ", or for data that differ by rounding: {} is of format 1 and lacks its samples, so that "
+    "cannot be told. Restore its samples folder, or run the other sweep with --against it"
+)
 
 
 def merge(folders: Iterable[Folder], out: Folder) -> "xr.Dataset":
@@ -24,9 +30,22 @@ def merge(folders: Iterable[Folder], out: Folder) -> "xr.Dataset":
     What `out` already holds stays. Where several hold one run, an `ok` row beats any other, and
     then the folder named last wins.
 
+    Samples that agree to rounding, as those from two processors do, are the same problem.
+
+    Args:
+        folders: The results folders to join.
+        out: The folder to join them into. It may be one of them.
+
     Raises:
         ValueError: If one problem label stands for different data, or one random start was run
             under two seeds. Nothing is written then.
+
+    Examples:
+        >>> import ratbench
+        >>> for part in (1, 2):
+        ...     _ = ratbench.run("exp", "aaa", "2:5", shard=f"{part}/2", out=f"{part}", quiet=True)
+        >>> ratbench.merge(["1", "2"], "whole").sizes["run"]
+        4
     """
     named = [folders] if isinstance(folders, str | os.PathLike) else list(folders)
     if not named:
@@ -45,16 +64,19 @@ def merge(folders: Iterable[Folder], out: Folder) -> "xr.Dataset":
 
 
 def _refuse_mixing(sources: dict[Path, Contents]) -> None:
-    data: dict[str, tuple[str, Path]] = {}
+    data: dict[str, tuple[Description, Path]] = {}
     seeds: dict[tuple[str, str, int], tuple[int, Path]] = {}
     for path, contents in sources.items():
-        for label, description in contents.problems.items():
-            data_hash, first = data.setdefault(label, (description["data_hash"], path))
-            if data_hash != description["data_hash"]:
+        for label, stored in contents.problems.items():
+            description = contents.problems[label] = dict(identified(label, stored, path))
+            known, first = data.setdefault(label, (description, path))
+            if not (same := same_problem(known, description)):
+                unknown = first if "fingerprint" not in known else path
                 raise InputError(
-                    f'"{label}" stands for different data in {first} and in {path}; '
-                    "run one of them under another label, with the option name="
+                    f'"{label}" stands for different data in {first} and in {path}'
+                    + (_UNKNOWN.format(unknown) if same is None else _way_out(known, description))
                 )
+            data[label] = joined(known, description), first
         # Rivals share a start, so it is the same start whichever algorithm ran from it.
         starts = {
             (run.problem, run.degree, run.start): run.seed
@@ -68,6 +90,16 @@ def _refuse_mixing(sources: dict[Path, Contents]) -> None:
                     f'random start {start} of "{problem}" at degree {degree} has seed {held} in '
                     f"{first} and seed {seed} in {path}; run both with one --seed"
                 )
+
+
+def _way_out(one: Description, other: Description) -> str:
+    fewer, more = sorted((one, other), key=lambda each: each["samples"])
+    if 0 < more["samples"] - fewer["samples"] == fewer.get("test_samples"):
+        return (
+            ", since a file that is run without -d keeps samples back for testing; "
+            "run both with -d or both without, or give both one holdout="
+        )
+    return "; run one of them under another label, with the option name="
 
 
 def _choose(sources: dict[Path, Contents]) -> dict[RunKey, Run]:

@@ -1,8 +1,11 @@
 """`results.nc`: the rows and their provenance as one NetCDF-4 file."""
 
+import contextlib
 import functools
 import io
 import json
+import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -13,21 +16,16 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.degree import natural_order
 from ..core.errors import InputError
-from .columns import (
-    FORMAT_VERSION,
-    HISTORIES,
-    MEANINGS,
-    TYPES,
-    from_columns,
-    to_attributes,
-    to_columns,
-)
+from .columns import FORMAT_VERSION, MEANINGS, TYPES, from_columns, to_attributes, to_columns
 from .contents import Contents
 from .files import replace_file
+from .histories import CHUNK, HISTORIES, longest, read_histories, write_histories
 from .run import RunKey
 
 _LONG_TEXTS = ("message", "traceback")
 """Stored at variable length. Other texts are character arrays, which compress."""
+
+_PACKED = {"compression": "gzip", "compression_opts": 4, "shuffle": True}
 
 
 def write_netcdf(path: Path, contents: Contents) -> None:
@@ -37,41 +35,62 @@ def write_netcdf(path: Path, contents: Contents) -> None:
         contents.runs.values(),
         key=lambda run: (run.problem, run.algorithm, order(run.degree), run.start),
     )
-    columns = to_columns(runs)
-    iterations = columns[HISTORIES[0]].shape[1]
+    histories = [run.history for run in runs]
+    shape = len(runs), longest(histories)
     # Built in memory, because HDF5 does not recover from a full disk.
     image = io.BytesIO()
     with h5netcdf.File(image, "w") as file:
         file.attrs.update(to_attributes(contents))
-        file.dimensions = {"run": len(runs), "iteration": iterations}
-        file.create_variable("iteration", ("iteration",), data=np.arange(1, iterations + 1))
-        for name, values in columns.items():
-            variable = _write_variable(file, name, values)
+        file.dimensions = {"run": shape[0], "iteration": shape[1]}
+        file.create_variable("iteration", ("iteration",), data=np.arange(1, shape[1] + 1))
+        variables = {k: _write_variable(file, k, v) for k, v in to_columns(runs).items()}
+        chunks = tuple(max(1, min(each)) for each in zip(CHUNK, shape, strict=True))
+        for name in HISTORIES:
+            variables[name] = file.create_variable(
+                name, ("run", "iteration"), float, fillvalue=np.nan, chunks=chunks, **_PACKED
+            )
+        for name, variable in variables.items():
             if name not in RunKey._fields:
                 variable.attrs["long_name"] = MEANINGS[name]
                 variable.attrs["coordinates"] = " ".join(RunKey._fields)
+    with h5py.File(image, "r+") as file:
+        write_histories(file, histories)
     replace_file(path, image.getvalue())
 
 
 def read_netcdf(path: Path, *, histories: bool = True) -> Contents:
     """Read the file, refusing one that is damaged or from a later release."""
+    with _opened(path) as (file, version):
+        names = [name for name in TYPES if version > 1 or name in file]
+        columns = {name: _read_variable(file[name]) for name in names}
+        steps = read_histories(file, columns["iterations"]) if histories else None
+        runs = from_columns(columns, steps)
+        sweeps, problems = (json.loads(file.attrs[key]) for key in ("sweeps", "problems"))
+    return Contents({run.key: run for run in runs}, sweeps, problems)
+
+
+def read_descriptions(path: Path) -> dict[str, dict[str, Any]]:
+    """Return what the file records of each problem, without reading a row."""
+    with _opened(path) as (file, _):
+        return dict(json.loads(file.attrs["problems"]))
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[tuple[Any, int]]:
+    """Yield the open file and its format version, and explain what goes wrong in reading it."""
     try:
         with h5py.File(path, "r", locking=False) as file:
-            version = _check_version(path, file.attrs.get("format_version"))
-            names = [name for name in TYPES if version > 1 or name in file]
-            names += HISTORIES if histories else ()
-            runs = from_columns({name: _read_variable(file[name]) for name in names})
-            sweeps, problems = (json.loads(file.attrs[key]) for key in ("sweeps", "problems"))
+            yield file, _check_version(path, file.attrs.get("format_version"))
     except InputError:
         raise
-    except PermissionError:
-        raise InputError(f"cannot read {path}: permission denied") from None
     except (OSError, LookupError, ValueError, TypeError, RuntimeError) as error:
+        # HDF5 gives an error number only where the system refused, and not for a file's contents.
+        if number := getattr(error, "errno", None):
+            raise InputError(f"cannot read {path}: {os.strerror(number).lower()}") from None
         raise InputError(
             f"{path} is damaged ({error}); restore it from a copy, or move it away and run the "
             "sweep again"
         ) from None
-    return Contents({run.key: run for run in runs}, sweeps, problems)
 
 
 def _check_version(path: Path, stored: Any) -> int:
@@ -89,15 +108,12 @@ def _check_version(path: Path, stored: Any) -> int:
 def _write_variable(file: Any, name: str, values: Array) -> Any:
     if name in _LONG_TEXTS:
         return file.create_variable(name, ("run",), h5py.string_dtype(), data=values)
-    packed = {"compression": "gzip", "compression_opts": 4, "shuffle": True}
     if values.dtype.kind != "O":
-        return file.create_variable(
-            name, ("run", "iteration")[: values.ndim], data=values, **packed
-        )
+        return file.create_variable(name, ("run",), data=values, **_PACKED)
     encoded = np.array([text.encode() for text in values], dtype="S")
     file.dimensions[f"{name}_length"] = encoded.itemsize
     characters = encoded.view("S1").reshape(len(values), encoded.itemsize)
-    variable = file.create_variable(name, ("run", f"{name}_length"), data=characters, **packed)
+    variable = file.create_variable(name, ("run", f"{name}_length"), data=characters, **_PACKED)
     variable.attrs["_Encoding"] = "utf-8"
     return variable
 

@@ -1,7 +1,8 @@
 """Reading a results folder. None of this locks it, so it works while a sweep is running."""
 
+import os
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,9 +14,10 @@ from ..core.problem import Problem
 from ..models.base import RationalModel
 from .contents import Contents
 from .files import DATASET, JOURNAL, Folder, find_folder
+from .identity import hashes
 from .journal import read_journal
 from .migration import read_old_journal
-from .netcdf import read_netcdf
+from .netcdf import read_descriptions, read_netcdf
 from .packing import unpack_errors, unpack_model
 from .payloads import read_payload, whole_runs
 from .run import Run, RunKey
@@ -33,6 +35,13 @@ def load(folder: Folder, *, histories: bool = True) -> "xr.Dataset":
     Args:
         folder: What `run` wrote to.
         histories: Whether to read the variables along `iteration`, the bulk of a large dataset.
+            They are padded to one length only when their values are asked for.
+
+    Examples:
+        >>> import ratbench
+        >>> _ = ratbench.run("exp", "aaa", [4, 8], out="study", quiet=True)
+        >>> ratbench.load("study").degree.values.tolist()
+        ['4', '8']
     """
     from .dataset import to_dataset
 
@@ -45,7 +54,21 @@ def load(folder: Folder, *, histories: bool = True) -> "xr.Dataset":
 def load_model(
     folder: Folder, problem: str, algorithm: str, degree: DegreeLike, start: int = 0
 ) -> RationalModel:
-    """Return the saved model of one run. It evaluates exactly as it did when it was scored."""
+    """Return the saved model of one run. It evaluates exactly as it did when it was scored.
+
+    Args:
+        folder: What `run` wrote to.
+        problem: The problem's label.
+        algorithm: The algorithm's label, with any options.
+        degree: Such as 10, "19/18" or "8x8".
+        start: 0 for the default start, or the number of a random one.
+
+    Examples:
+        >>> import ratbench
+        >>> _ = ratbench.run("exp", "aaa", 8, out="study", quiet=True)
+        >>> len(ratbench.load_model("study", "exp", "aaa", 8).poles())
+        8
+    """
     path = find_folder(folder)
     run = _find_run(
         _cached_contents(path), RunKey(problem, algorithm, str(as_degree(degree)), start)
@@ -53,7 +76,7 @@ def load_model(
     if run.saved == "errors":
         raise InputError(
             f"{_name(run)} returned a plain callable, which cannot be saved; an algorithm must "
-            "return an ArnoldiRatio, a Barycentric or a PoleResidue for that"
+            "return one of ratbench's models for that, such as a PoleResidue or a PolynomialRatio"
         )
     return unpack_model(_payload(path, run))
 
@@ -76,7 +99,8 @@ def load_errors(folder: Folder, key: RunKey) -> tuple[Array, Array]:
     run = _find_run(_cached_contents(path), key)
     if run.saved == "errors":
         return unpack_errors(_payload(path, run))
-    model, problem = unpack_model(_payload(path, run)), load_samples(path, run.problem)
+    model, described = unpack_model(_payload(path, run)), _cached_contents(path).problems
+    problem = read_samples(path, run.problem, described[run.problem], run.data_hash)
     errors = np.abs(problem.y - model(problem.x)).reshape(len(problem.x), -1).max(axis=1)
     return np.arange(len(errors)), errors
 
@@ -91,10 +115,15 @@ def read_contents(folder: Folder, *, histories: bool = True) -> Contents:
     contents = read_netcdf(dataset, histories=histories) if dataset.exists() else Contents()
     for run in journalled:
         described = contents.problems.get(run.problem)
-        set_aside = described is not None and run.data_hash not in ("", described["data_hash"])
+        set_aside = described is not None and run.data_hash not in ("", *hashes(described))
         if not set_aside:
             contents.runs[run.key] = run
     return contents
+
+
+def stored_problems(folder: Path) -> dict[str, dict[str, Any]]:
+    """Return the description of each problem in a folder. A new folder holds none."""
+    return read_descriptions(folder / DATASET) if os.path.isfile(folder / DATASET) else {}
 
 
 def reusable_runs(folder: Folder) -> dict[RunKey, Run]:
@@ -146,8 +175,8 @@ def _payload(folder: Path, run: Run) -> bytes:
     payload = read_payload(folder, run)
     if payload is None:
         raise InputError(
-            f"{folder} no longer holds the model of {_name(run)}; run its sweep into this folder "
-            "again"
+            f"{folder} no longer holds the model of {_name(run)}, or never did, as with the "
+            "leaderboard's rows; make that run in this folder"
         )
     return payload
 

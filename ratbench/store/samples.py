@@ -2,6 +2,7 @@
 
 import io
 import re
+import warnings
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError
+from ..core.errors import InputError, RatbenchWarning
 from ..core.problem import Problem
 from .files import SAMPLES, replace_file
 
@@ -38,22 +39,33 @@ def copy_samples(source: Path, target: Path, data_hash: str) -> None:
         _write(samples_path(target, data_hash), path.read_bytes())
 
 
-def read_samples(folder: Path, label: str, description: Mapping[str, Any]) -> Problem:
-    """Rebuild the problem that `description` stands for."""
-    path = samples_path(folder, description["data_hash"])
+def read_samples(
+    folder: Path, label: str, description: Mapping[str, Any], data_hash: str = ""
+) -> Problem:
+    """Rebuild the problem that `description` stands for.
+
+    A folder may hold it several times, as different processors rounded it. The copy with
+    `data_hash` is preferred.
+    """
+    known = [data_hash, description["data_hash"], *description.get("other_hashes", ())]
+    paths = [samples_path(folder, each) for each in known if each]
+    path = next((each for each in paths if each.exists()), paths[0])
     ohms = description.get("impedances")
     try:
-        with np.load(path, allow_pickle=False) as file:
-            arrays = {name: file[name] for name in _ARRAYS if name in file}
-        return Problem(
-            label,
-            frequency_response=description["frequency_response"],
-            parameter=description.get("parameter"),
-            reference=[complex(*z) for z in ohms] if ohms else description["reference"],
-            citation=description["reference"],
-            **arrays,
-        )
-    except (OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile):
+        with np.load(path, allow_pickle=False) as file, warnings.catch_warnings():
+            # Whatever there is to say of these samples was said when they were first read.
+            warnings.simplefilter("ignore", RatbenchWarning)
+            return Problem(
+                label,
+                frequency_response=description["frequency_response"],
+                parameter=description.get("parameter"),
+                reference=[complex(*z) for z in ohms] if ohms else description["reference"],
+                citation=description["reference"],
+                **{name: file[name] for name in _ARRAYS if name in file},
+            )
+    except (OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile) as error:
+        if path.exists() and isinstance(error, OSError) and error.errno:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
         state = "damaged" if path.exists() else "missing"
         raise InputError(
             f'the samples of "{label}" are {state} ({path}); run its sweep into this folder again'

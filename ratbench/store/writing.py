@@ -17,6 +17,7 @@ from ..core.problem import Problem
 from .columns import clean_text
 from .contents import Contents, describe_problem
 from .files import DATASET, JOURNAL, LOCK, SET_ASIDE, Folder
+from .identity import hashes, identified, joined, same_problem
 from .journal import Journal
 from .migration import read_old_journal
 from .netcdf import write_netcdf
@@ -68,17 +69,29 @@ class Store:
                     raise
 
     def begin(self, sweep: dict[str, Any], problems: Iterable[Problem]) -> list[str]:
-        """Record a sweep and save its samples. Return a notice for each problem set aside."""
-        notices = []
+        """Record a sweep and save its samples. Return a notice if any rows were set aside.
+
+        The problems are read one at a time.
+        """
+        described, changed = {}, []
         with self._explaining():
             for problem in problems:
-                held = self.contents.problems.get(problem.name)
-                if held and held["data_hash"] != problem.data_hash:
-                    notices += self._set_aside(problem.name)
+                label = problem.name
+                described[label] = describe_problem(problem)
                 write_samples(self.folder, problem)
-                self.contents.problems[problem.name] = describe_problem(problem)
+                if held := self.contents.problems.get(label):
+                    known = identified(label, held, self.folder)
+                    if same_problem(known, described[label]):
+                        described[label] = joined(known, described[label])
+                    else:
+                        changed.append(label)
+            unused = {each for label in changed for each in hashes(self.contents.problems[label])}
+            notices = self._set_aside(changed)
+            self.contents.problems.update(described)
             self.contents.sweeps.append(sweep)
             self._checkpoint()
+            for data_hash in unused.difference(*map(hashes, self.contents.problems.values())):
+                samples_path(self.folder, data_hash).unlink(missing_ok=True)
         return notices
 
     def reusable(self) -> dict[RunKey, Run]:
@@ -97,14 +110,21 @@ class Store:
             if time.monotonic() > self._next_checkpoint:
                 self._checkpoint()
 
-    def absorb(self, folder: Path, contents: Contents) -> None:
-        """Take these rows of another folder, with their models, samples and provenance."""
+    def absorb(self, folder: Path, contents: Contents, *, earlier: bool = False) -> None:
+        """Take these rows of another folder, with their models, samples and provenance.
+
+        The caller has made sure that a label in both stands for the same problem. With `earlier`,
+        the other folder's sweeps are listed before this one's.
+        """
         with self._explaining():
             for label, description in contents.problems.items():
-                copy_samples(folder, self.folder, description["data_hash"])
-                self.contents.problems[label] = description
+                for data_hash in hashes(description):
+                    copy_samples(folder, self.folder, data_hash)
+                held = self.contents.problems.get(label)
+                self.contents.problems[label] = joined(held, description) if held else description
             sweeps = self.contents.sweeps
-            sweeps.extend([each for each in contents.sweeps if each not in sweeps])
+            place = 0 if earlier else len(sweeps)
+            sweeps[place:place] = [each for each in contents.sweeps if each not in sweeps]
             outcomes = read_payloads(folder, contents.runs)
             while batch := list(itertools.islice(outcomes, 1000)):
                 self._payloads.put(batch)
@@ -116,26 +136,31 @@ class Store:
         held = self.contents.runs.get(run.key)
         return not run.data_hash and held is not None and bool(held.data_hash)
 
-    def _set_aside(self, label: str) -> list[str]:
-        """Move one problem's rows to a results folder of their own."""
-        runs = {key: run for key, run in self.contents.runs.items() if key.problem == label}
-        description = self.contents.problems[label]
+    def _set_aside(self, labels: list[str]) -> list[str]:
+        """Move the rows of these problems to a results folder of their own."""
+        chosen = set(labels)
+        runs = {key: run for key, run in self.contents.runs.items() if key.problem in chosen}
+        described = {key.problem: self.contents.problems[key.problem] for key in runs}
         if not runs:
             return []
         places = (self.folder / SET_ASIDE / str(number) for number in itertools.count(1))
         place = next(each for each in places if not each.exists())
         with Store(place) as aside:
-            aside.absorb(self.folder, Contents(runs, self.contents.sweeps, {label: description}))
+            aside.absorb(self.folder, Contents(runs, self.contents.sweeps, described))
         self._checkpoint()
         for key in runs:
             del self.contents.runs[key]
-        del self.contents.problems[label]
+        for label in described:
+            del self.contents.problems[label]
         self._checkpoint()
-        self._payloads.remove(label)
-        data_hash = description["data_hash"]
-        if all(each["data_hash"] != data_hash for each in self.contents.problems.values()):
-            samples_path(self.folder, data_hash).unlink(missing_ok=True)
-        return [f'"{label}" now has other data; its {len(runs)} old runs are set aside in {place}']
+        for label in described:
+            self._payloads.remove(label)
+        first, *others = described
+        if others:
+            subject = f'"{first}" and {len(others):,} more problems now have other data; their'
+        else:
+            subject = f'"{first}" now has other data; its'
+        return [f"{subject} {len(runs):,} old runs are set aside in {place}"]
 
     def _checkpoint(self) -> None:
         began = time.monotonic()

@@ -174,7 +174,7 @@ def _nested(
     stride = max(min(turns, 4), math.ceil(points / _MOST_MARKERS))
     marked = slice(depth % stride if points > 1 else 0, None, stride)
     if len(crowd) > 1 and name != canvas.options.highlight:
-        look = replace(look, size=look.size * (0.9 + 0.4 * min(depth // stride, DEEPEST)))
+        look = replace(look, size=look.size * (0.95 + 0.45 * min(depth // stride, DEEPEST)))
     return canvas.beneath(name, crowd, look), marked
 
 

@@ -98,13 +98,14 @@ class Canvas:
         return sorted(crowd, key=lambda each: -self.look(each).layer).index(algorithm)
 
     def beneath(self, algorithm: str, crowd: Sequence[str], look: Look) -> Look:
-        """Widen a line so that it shows on both sides of those that cover it."""
+        """Widen a line so that it shows beside those that cover it, and between their dashes."""
         highlight = self.options.highlight
         if len(crowd) == 1 or algorithm not in crowd or algorithm == highlight:
             return look
         depth = self.depth(algorithm, crowd)
-        top = self.look(highlight).width if highlight and highlight in crowd else 0.8
-        return replace(look, width=top + 1.1 * min(depth, DEEPEST), layer=1.9 - depth / 100)
+        top = self.look(highlight).width if highlight and highlight in crowd else 1.0
+        width, gaps = top + 0.9 * min(depth, DEEPEST), 1 + 3 * (depth < len(crowd) - 1)
+        return replace(look, width=width, gaps=gaps, layer=1.9 - depth / 100)
 
     def mark(
         self,

@@ -9,7 +9,7 @@ import pandas as pd
 from ...core.errors import InputError, unknown_name
 from ..analysis.grouping import without
 from ..analysis.metrics import choose_metric
-from ..analysis.ranking import contests, rank, rankable
+from ..analysis.ranking import contests, rankable
 from ..analysis.selection import Results
 from ..analysis.view import View
 from ..wording import counted, listing
@@ -98,21 +98,21 @@ def _highlighted(view: View, name: str, series: dict[str, str]) -> str:
 
 
 def _leading(view: View, names: list[str], highlight: str | None) -> list[str]:
-    """Order the algorithms: the highlighted one, the user's own, and then by their ranking."""
+    """Order the algorithms: the highlighted one, the user's own, and then the best on average."""
     if not rankable(view.shown):
         view = replace(view, metric=choose_metric(None, view.results.runs), starts="best")
     cells = pd.concat([each for _, each in contests(view)])
-    ranked = list(rank(cells, view.metric).index)
-    places = {name: place for place, name in enumerate(ranked)}
+    cells = cells.assign(log=np.log(cells["ratio"].fillna(cells["ratio"].max())))
+    totals = cells.groupby("algorithm", observed=True)["log"]
+    means, counts = totals.mean().dropna().to_dict(), totals.size().to_dict()
     # An algorithm that ran few of the cases may lead on them, and yet say little.
-    counts = cells["algorithm"].value_counts()
     return sorted(
         names,
         key=lambda name: (
             name != highlight,
             is_built_in(name),
-            2 * counts.get(name, 0) < counts.max(),
-            places.get(name, len(places)),
+            2 * counts.get(name, 0) < max(counts.values(), default=0),
+            means.get(name, np.inf),
         ),
     )
 

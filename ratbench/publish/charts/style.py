@@ -30,6 +30,7 @@ class Look:
         size: The marker's.
         width: The line's.
         edge: The width of the marker's outline.
+        gaps: How many times longer than usual the gaps between the dashes are.
         opacity: From 0 to 1.
         layer: A higher one is drawn on top.
     """
@@ -41,8 +42,14 @@ class Look:
     size: float = 4.0
     width: float = 1.1
     edge: float = 0.8
+    gaps: float = 1.0
     opacity: float = 1.0
     layer: float = 2.0
+
+    @property
+    def pattern(self) -> tuple[float, ...]:
+        """The strokes and gaps of its line, in line widths. Empty for a solid one."""
+        return tuple(each * self.gaps ** (i % 2) for i, each in enumerate(DASHES[self.dashes]))
 
 
 _COLOURS = ("#3f90da", "#e76300", "#ffa90e", "#717581", "#bd1f01", "#832db6", "#6cc5cb", "#a96b59")

@@ -10,7 +10,7 @@ from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLoca
 from matplotlib.transforms import Affine2D, offset_copy
 
 from ..charts.scene import Axis, Band, Field, Label, Panel, Trace
-from ..charts.style import DASHES, GREY, Look
+from ..charts.style import GREY, Look
 from .layout import LONGEST_NAME, slant
 from .lettering import plain
 from .ticks import finish_ticks, tidy_log_axis
@@ -59,7 +59,7 @@ def draw_panel(axes: Axes, panel: Panel, width: float, colours: ScalarMappable |
 
 def line_keywords(look: Look) -> dict[str, Any]:
     """Return a look as the keywords of a line."""
-    dashes = DASHES.get(look.dashes)
+    dashes = look.pattern if look.dashes else None
     return {
         "color": look.colour,
         "marker": f"${look.marker}$" if look.marker in ("↑", "↓") else look.marker,

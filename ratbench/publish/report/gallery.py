@@ -25,7 +25,7 @@ _WIDTH = 320
 
 _OPTIONS = ChartOptions(width=_WIDTH / 72, fade=False)
 
-_EFFORT = 250
+_EFFORT = 200
 """The panels that a report may draw, which bounds the time that it takes."""
 
 _ROOM = 6_000_000

@@ -105,7 +105,7 @@ def _summary(view: View, ranking: pd.DataFrame, contest: pd.DataFrame) -> Iterat
         quick = timed.loc[timed["time_ratio"].idxmin()]
         among = " of those timed on this machine" * bool(contest["foreign"].any())
         yield (
-            f"{quick.name} is the fastest{among}, with on average "
+            f"{quick.name} is the fastest{among}, typically with "
             f"{plain_number(quick['ratio'], 2)} times the least {view.metric.title}."
         )
     leading = contest[contest["algorithm"].isin(tied) & (contest["status"] == "ok")]

@@ -17,7 +17,7 @@ from PIL import Image
 from ...core.arrays import Array
 from ...core.text import printable
 from ..charts.scene import Axis, Band, Colours, Field, Label, Panel, Trace
-from ..charts.style import DASHES, Look
+from ..charts.style import Look
 from .markers import marker_path
 from .ticks import CHARACTER, ticks
 
@@ -192,7 +192,7 @@ def _path(x: Array, y: Array) -> str:
 
 
 def _line(path: str, look: Look) -> str:
-    dashes = " ".join(f"{each * look.width:.1f}" for each in DASHES[look.dashes]) or "none"
+    dashes = " ".join(f"{each * look.width:.1f}" for each in look.pattern) or "none"
     pen = f'stroke="{look.colour}" stroke-width="{look.width:g}" stroke-dasharray="{dashes}"'
     return f'<path d="{path}" fill="none" {pen} opacity="{look.opacity:g}"/>'
 

@@ -75,7 +75,7 @@ def test_the_picture_has_each_ratio_to_the_best(visit, stored, row):
         for degree, value in enumerate(values)
     ]
     page = visit(ratbench.report(stored(*runs, row("c", 0, "skipped"))))
-    assert page.locator(".tiles thead th").all_inner_texts() == ["a", "b", "c"]
+    assert page.locator(".tiles thead span").all_inner_texts() == ["a", "b", "c"]
     tiles = page.locator(".tiles tbody td")
     assert tiles.all_inner_texts() == ["1", "4", "", "✕", "1", ""]
     colours = tiles.evaluate_all("all => all.map(each => getComputedStyle(each).backgroundColor)")

@@ -12,6 +12,7 @@ from .core.arrays import Array, norm
 from .core.errors import InputError, Unavailable
 from .core.options import Bounds
 from .core.plugins import import_modules
+from .models.evidence import are_demanded
 from .models.gain import gain_curve
 from .models.partial_fractions import PartialFractions
 from .models.poles import are_spurious, are_unstable, changes_sign
@@ -28,6 +29,7 @@ __all__ = [
     "PartialFractions",
     "Recurrence",
     "Unavailable",
+    "are_demanded",
     "are_spurious",
     "are_unstable",
     "changes_sign",

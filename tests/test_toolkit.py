@@ -65,3 +65,13 @@ def test_points_on_a_circle_determine_no_quadratic():
     angles = np.linspace(0, 6, 40)
     with pytest.raises(ratbench.Unsupported, match="vanishes at all the points"):
         toolkit.polynomial_basis(np.c_[np.cos(angles), np.sin(angles)], 2)
+
+
+def test_fit_sees_a_declaration_that_is_new_or_replaced(monkeypatch):
+    from ratbench.core.plugins import Algorithm, declared
+
+    ratbench.fit("aaa", [0, 1, 2], [1, 2, 4], 1)
+    monkeypatch.setitem(declared, (Algorithm, "level", __name__), None)
+    for level in (1, 2):
+        ratbench.algorithm("level")(lambda x, y, degree, level=level: lambda t: level)
+        assert ratbench.fit("level", [0, 1, 2], [1, 2, 4], 1)(0) == level

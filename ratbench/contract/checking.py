@@ -5,6 +5,7 @@ import re
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,8 @@ from .awkward import awkward_cases
 from .case import Case, Result
 from .exact import exact_cases
 from .verdict import Verdict, judge
+
+_ABILITIES = {"multivariate": "several variables", "vector_valued": "several outputs"}
 
 
 def check_file(path: Path, timeout: float) -> Iterator[Verdict]:
@@ -64,11 +67,12 @@ def _check_algorithm(algorithm: Algorithm, files: Sequence[Path], timeout: float
     subject = f'algorithm "{algorithm.name}"'
     if needed := _needed_options(algorithm):
         return Verdict(subject, "not tried", [f"give a default to its option {needed}"])
+    stated = Variant(algorithm.as_stated(), {})
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", RatbenchWarning)  # One case holds NaN on purpose.
         problems = {case: case.problem() for case in (*exact_cases(), *awkward_cases())}
         first = next(iter(problems))
-        if missing_library := Variant(algorithm, {}).why_unsuited(problems[first]):
+        if missing_library := stated.why_unsuited(problems[first]):
             return Verdict(subject, "not tried", [missing_library])
         # Alone at first, so that a fit that never ends costs one time-out and not a hundred.
         results = _try(algorithm, {first: problems.pop(first)}, files, timeout)
@@ -76,12 +80,15 @@ def _check_algorithm(algorithm: Algorithm, files: Sequence[Path], timeout: float
             failures = judge(subject, [first], results).failures
             return Verdict(subject, "stopped at the first case", failures)
         suited = {
-            case: problem
-            for case, problem in problems.items()
-            if not Variant(algorithm, {}).why_unsuited(problem)
+            case: problem for case, problem in problems.items() if not stated.why_unsuited(problem)
         }
         results |= _try(algorithm, suited, files, timeout)
-    return judge(subject, [first, *suited], results)
+    verdict = judge(subject, [first, *suited], results)
+    hints = [
+        f'it was not tried with {_ABILITIES[key]}; if it takes them, add "% ratbench: {key}=true"'
+        for key in algorithm.assumed
+    ]
+    return replace(verdict, notes=[*verdict.notes, *hints])
 
 
 def _try(

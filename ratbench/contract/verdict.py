@@ -20,7 +20,8 @@ _POLYNOMIAL = (
 
 _PLAIN = (
     "it returns a plain callable, so its degree was tested only numerically, at low degrees, and "
-    "tables mark it as unchecked; return a model form such as ratbench.PolynomialRatio"
+    "tables mark it as unchecked; return a model form, such as the coefficients of p and q in a "
+    "ratbench.PolynomialRatio (a struct in Octave)"
 )
 
 

@@ -9,9 +9,12 @@ from numpy.typing import ArrayLike
 from .degree import DegreeLike, as_degree
 from .errors import InputError, Unsupported
 from .fit import Fit
-from .plugins import callers_plugins
+from .plugins import Plugin, callers_plugins, declared
 from .problem import PARAMETERS, Problem
-from .registry import load_registry
+from .registry import Registry, load_registry
+
+_latest: list[tuple[list[Plugin], list[Plugin], Registry]] = []
+"""The last registry, after the declarations from which it was built."""
 
 
 def fit(
@@ -56,17 +59,17 @@ def fit(
         >>> fit.model.poles().real.round(9).tolist(), round(float(fit(np.inf)), 9)
         ([-2.0], 3.0)
     """
-    registry = load_registry(loaded=callers_plugins())
+    registry = _registry(callers_plugins())
     network = {"parameter": parameter, "reference": reference}
     network = {key: value for key, value in network.items() if value is not None}
     if network:
         # A plugin written for release 0.1.0 may have options of these names.
-        declared = registry.algorithm(algorithm)
+        found = registry.algorithm(algorithm)
         describes_network = str(parameter).upper() in PARAMETERS
-        for key in network.keys() & declared.options.defaults.keys():
-            if not (describes_network and key in declared.takes):
+        for key in network.keys() & found.options.defaults.keys():
+            if not (describes_network and key in found.takes):
                 options[key] = network.pop(key)
-        if declared.options.open_ended and not describes_network:
+        if found.options.open_ended and not describes_network:
             options, network = options | network, {}
     variant = registry.variant(algorithm, **options)
     problem = Problem(
@@ -80,3 +83,13 @@ def fit(
     except TypeError:
         raise InputError(f"rng is a numpy.random.Generator, a seed or None, not {rng!r}") from None
     return variant.fit(problem, degree, generator)
+
+
+def _registry(loaded: list[Plugin]) -> Registry:
+    """Return the registry, anew only after a declaration: building it costs as much as a fit."""
+    for own, imported, registry in _latest:
+        if own == loaded and imported == list(declared.values()):
+            return registry
+    registry = load_registry(loaded=loaded)
+    _latest[:] = [(loaded, list(declared.values()), registry)]
+    return registry

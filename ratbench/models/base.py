@@ -172,7 +172,7 @@ class QuotientModel(RationalModel):
     def used_exponents(self) -> tuple[Array, Array]:
         """Return the degrees of the two polynomials, each as (1, 1)."""
         sides = self._quotient.numerator, self._quotient.denominator
-        above, below = (np.array([[each.leading().degrees.max(initial=0)]]) for each in sides)
+        above, below = (np.array([[each.leading.degrees.max(initial=0)]]) for each in sides)
         return above, below
 
     @property

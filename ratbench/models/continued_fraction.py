@@ -92,7 +92,8 @@ class ContinuedFraction(QuotientModel):
 
     @cached_property
     def _quotient(self) -> Quotient:
-        return Quotient(*(_Continuant(self.nodes, self.weights, first) for first in (0, 1)))
+        p, q = (_Continuant(self.nodes, self.weights, first) for first in (0, 1))
+        return Quotient(p, q)
 
     @property
     def _width(self) -> int:
@@ -143,6 +144,7 @@ class _Continuant(Polynomials):
         R[np.arange(len(z)), np.arange(len(z)) + 2] = z[::-1]
         return run_recurrence(R, 2, np.eye(1, len(R), len(w)).T, x, precise=precise)
 
+    @cached_property
     def leading(self) -> Leading:
         z, w = self._levels
         center, scale = point_frame(self.nodes)

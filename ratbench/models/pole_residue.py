@@ -105,7 +105,7 @@ class PoleResidue(RationalModel):
         part = polynomial if len(polynomial) else None
         zeros = find_roots(CauchySum(poles, residues, part, self.center, self.scale))
         reach = np.abs(poles - self.center).max(initial=self.scale)
-        return zeros[np.abs(zeros - self.center) < _AT_INFINITY * reach]
+        return np.asarray(zeros[np.abs(zeros - self.center) < _AT_INFINITY * reach])
 
     def used_exponents(self) -> tuple[Array, Array]:
         """Return the two degrees without the terms that are zero, and with each pole once."""
@@ -144,6 +144,11 @@ class PoleResidue(RationalModel):
     def _values(self, x: Array) -> Array:
         fractions, coefficients = self._expansion
         values: Array = fractions.at(x / self._unit).T @ coefficients
+        if values.dtype.kind == "c" and not np.isfinite(values.sum()):
+            # Far out, the product in a pair's terms overflows, which in complex numbers gives NaN.
+            broken = ~np.isfinite(values).all(axis=1)
+            residues = self._residues.reshape(-1, values.shape[1])
+            values[broken] = (1 / (x[broken, None] - self._poles)) @ residues
         powers = np.vander((x - self.center) / self.scale, len(self.polynomial), increasing=True)
         return np.asarray(values + powers @ self.polynomial.reshape(-1, values.shape[1]))
 

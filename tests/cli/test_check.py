@@ -87,6 +87,15 @@ def hidden(x, y, degree):
     return lambda t: fit(t)
 """
 
+ONE_MORE = """\
+function r = more(x, y, m, n)
+  t = @(z) (z - mean(x)) / max(abs(x - mean(x)));
+  unit = max(abs(y)) + !any(y);
+  [~, ~, V] = svd([t(x) .^ (m + 1:-1:0), -(y / unit) .* t(x) .^ (n:-1:0)]);
+  r = @(z) unit * polyval(V(1:m + 2, end), t(z)) ./ polyval(V(m + 3:end, end), t(z));
+end
+"""
+
 
 @pytest.fixture(scope="module")
 def check(cli, tmp_path_factory):
@@ -125,6 +134,18 @@ def test_a_higher_degree_fails_even_in_a_callable_and_interpolating_is_only_a_we
     assert "tested only numerically" in honest
     assert re.match(r"FAIL.*has degree 4, above the degree 3", more, re.DOTALL)
     assert re.match(r"FAIL.*on rough data.*above the degree that was asked", hidden, re.DOTALL)
+
+
+def test_an_octave_function_is_held_to_the_degree_and_to_the_abilities_it_states(
+    cli, program, tmp_path
+):
+    program("octave-cli", "octave")
+    (tmp_path / "more.m").write_text(ONE_MORE)
+    result = cli("check", "more.m", cwd=tmp_path)
+    assert result.returncode == 1
+    assert re.search("on rough data.*above the degree that was asked", result.stdout)
+    assert not re.search(r"\[.*(several outputs|grid)", result.stdout)
+    assert "not tried with several outputs" in result.stdout
 
 
 def test_a_module_of_an_installed_package_does_not_clash_with_itself(cli):

@@ -13,7 +13,7 @@ X = np.linspace(-1, 1, 100)
 S = 1j * np.linspace(-5, 5, 100)
 
 
-@pytest.mark.parametrize("algorithm", ["ssk", "aaa", "vf"])
+@pytest.mark.parametrize("algorithm", ["ssk", "aaa", "vf", "thiele"])
 def test_each_kind_of_model_gives_the_known_expansion(algorithm):
     x = X + 4
     y = 2 / (x - 1) + 1 / ((x - 4) ** 2 + 1) + 3 - 0.5 * x
@@ -25,6 +25,15 @@ def test_each_kind_of_model_gives_the_known_expansion(algorithm):
     assert_allclose(converted.model.residues()[order], [2, 0.5j, -0.5j], atol=1e-6)
     assert_allclose(converted.model.polynomial, [3, -0.5], atol=1e-6)
     assert converted.model(x).dtype == float
+
+
+def test_a_polynomial_ratio_gives_scipys_expansion():
+    p, q = [1, 2, 3, 4], [2, 2, 1]
+    residues, poles, polynomial = scipy.signal.residue(p[::-1], q[::-1])
+    converted = to_pole_residue(ratbench.PolynomialRatio(p, q), S, real=True).model
+    assert_allclose(converted.poles(), np.sort(poles))
+    assert_allclose(converted.residues(), residues[np.argsort(poles)])
+    assert_allclose(converted.polynomial, polynomial[::-1])
 
 
 def test_the_error_is_the_distance_from_the_original():

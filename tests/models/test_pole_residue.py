@@ -88,3 +88,8 @@ def test_the_realization_and_the_residues_describe_the_same_functions(real):
     assert_allclose(np.linalg.solve(x * np.eye(5) - A, b), fractions.at(x)[:, 0])
     expected = fractions.residues(coefficients) @ (1 / (x - fractions.poles))
     assert_allclose(coefficients @ fractions.at(x), expected)
+
+
+def test_a_pair_of_poles_is_finite_far_out():
+    model = PoleResidue([1j, -1j], [1, 1], [3])
+    assert_allclose(model([1e200, 1e200j, 1e200 + 1e200j]), 3)

@@ -22,7 +22,7 @@ class CauchySum(Polynomials):
     Attributes:
         nodes: The zⱼ, (n,), all different.
         coefficients: The cⱼ, (n, L).
-        polynomial: (K,), only if L is 1. Its last entry is not zero.
+        polynomial: (K,), only if L is 1. Its last entry is not zero. None if there is none.
         center: The origin of the polynomial's variable.
         scale: Its unit.
     """
@@ -67,10 +67,11 @@ class CauchySum(Polynomials):
         sizes, exponents = product(differences)
         return Values(sums * sizes[:, None], noise * np.abs(sizes)[:, None], exponents)
 
+    @cached_property
     def leading(self) -> Leading:
-        """Return the highest terms. Without a polynomial they are the first moments Σ cⱼ zⱼᵏ."""
+        """The highest terms. Without a polynomial they are the first moments Σ cⱼ zⱼᵏ."""
         if self._powers is not None:
-            leading = self._powers.leading()
+            leading = self._powers.leading
             return leading._replace(degrees=leading.degrees + len(self.nodes))
         center, scale = point_frame(self.nodes)
         moments = _moments((self.nodes - center) / scale, self.coefficients.T)
@@ -83,7 +84,9 @@ class CauchySum(Polynomials):
         but the last say so, and the last says that the sum is zero.
         """
         polynomial = np.zeros(0) if self.polynomial is None else self.polynomial
-        center, scale = (self.center, self.scale) if len(polynomial) > 1 else self._own_frame
+        center, scale = (
+            (self.center, self.scale) if len(polynomial) > 1 else point_frame(self.nodes)
+        )
         polynomial = np.append(polynomial, np.zeros(max(0, 2 - len(polynomial))))
         last = np.concatenate([self.coefficients[:, 0] / scale, polynomial])
         last /= np.abs(last).max()
@@ -94,10 +97,6 @@ class CauchySum(Polynomials):
         A[:n, :n], A[:n, n], last[:n] = np.diag(nodes), column, column * np.sign(last[:n])
         A[-1], E[-1, -1] = last[:-1], -last[-1]
         return np.asarray(center + scale * scipy.linalg.eigvals(A, E, check_finite=False))
-
-    @property
-    def _own_frame(self) -> tuple[Array, Array]:
-        return point_frame(self.nodes)
 
     @cached_property
     def _powers(self) -> RecurrentSum | None:

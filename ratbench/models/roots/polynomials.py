@@ -34,9 +34,10 @@ class Polynomials(abc.ABC):
     def at(self, x: Array, *, precise: bool) -> Values:
         """Evaluate at complex points, with twice the digits of a float if `precise`."""
 
+    @property
     @abc.abstractmethod
     def leading(self) -> Leading:
-        """Return the highest terms."""
+        """The highest terms."""
 
     @abc.abstractmethod
     def estimates(self) -> Array:

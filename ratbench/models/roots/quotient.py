@@ -39,7 +39,7 @@ class Quotient:
             noisy = noise.max(axis=1) > _RESIDUE_NOISE * np.abs(values).max(axis=1)
             if noisy.any():
                 values[noisy], _, powers[noisy] = self.numerator.at(roots[noisy], precise=True)
-            found = over_slopes(found, self.denominator.leading(), roots, np.arange(len(roots)))
+            found = over_slopes(found, self.denominator.leading, roots, np.arange(len(roots)))
             return found.values * self.scale if self.scale != 1 else found.values
 
     def values(self, x: Array) -> Array:
@@ -51,7 +51,7 @@ class Quotient:
 
     def limits(self, directions: Array) -> Array:
         """Return the limits as x goes to infinity in each direction, (C, L)."""
-        p, q = self.numerator.leading(), self.denominator.leading()
+        p, q = self.numerator.leading, self.denominator.leading
         excess = np.where(p.degrees < 0, -1, p.degrees - q.degrees)
         ratio = p.coefficients / q.coefficients
         ratio = times_power_of_two(ratio, np.where(excess == 0, p.powers - q.powers, 0))

@@ -1,6 +1,7 @@
 """Polynomials that are combinations of the terms of a recurrence."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import scipy.linalg
@@ -31,8 +32,9 @@ class RecurrentSum(Polynomials):
         """Evaluate at complex points."""
         return run_recurrence(self.R, 1, self.coefficients, x, precise=precise)
 
+    @cached_property
     def leading(self) -> Leading:
-        """Return the highest terms whose coefficients are not zero."""
+        """The highest terms whose coefficients are not zero."""
         places = np.arange(len(self.R))
         degrees = np.where(self.coefficients.T != 0, places, -1).max(axis=1)
         sizes, powers = product(np.where(places <= places[:, None], np.diagonal(self.R), 1))

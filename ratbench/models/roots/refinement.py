@@ -23,7 +23,7 @@ _GOLDEN_ANGLE = 2.399963229728653
 def find_roots(polynomial: Polynomials) -> Array:
     """Return the roots of one polynomial, sorted and complex."""
     with np.errstate(all="ignore"):
-        leading = polynomial.leading()
+        leading = polynomial.leading
         if leading.degrees[0] < 1:
             return np.empty(0, complex)
         count, estimates = int(leading.degrees[0]), polynomial.estimates().astype(complex)
@@ -127,7 +127,7 @@ def _solve_secular(nodes: Array, W: Array, noise: Array) -> tuple[Array, Array]:
         differences = gaps + shifts[:, None]
         cauchy = 1 / differences
         rest, spread = 1 + cauchy @ W, np.abs(shifts)[:, None] * np.abs(cauchy)
-        f, slope = W + shifts * rest, rest - shifts * ((cauchy * cauchy) @ W)
+        f, slope = W + shifts * rest, rest - (shifts[:, None] * cauchy * cauchy) @ W
         steps = f / (slope + f * (cauchy - 1 / (differences - shifts)).sum(axis=1))
         moving = np.abs(f) > 4 * EPSILON * (sizes + np.abs(shifts) + spread @ sizes)
         moving &= np.abs(steps) > EPSILON / 8 * np.abs(nodes + shifts)

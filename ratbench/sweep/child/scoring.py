@@ -41,7 +41,7 @@ def score(problem: Problem, fit: Fit, run: Run) -> Outcome:
         given = given.model
     savable, form, degree = can_pack(given), as_saved(given), as_degree(run.degree)
     # What is saved is what is scored, whatever has been done to the object itself.
-    model = form if savable else given
+    model: Any = form if savable else given
     with np.errstate(all="ignore"):
         errors = _compare(model, problem.x, problem.y, problem.weights)
         if count := np.count_nonzero(~errors.finite):

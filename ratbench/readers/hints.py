@@ -50,13 +50,12 @@ def advise(doubt: Unclear, given: Mapping[str, Any], attempt: Attempt, how: str)
                 continue
 
     typed = {key: format_value(value) for key, value in given.items()}
-    found = islice(settle(doubt, typed, _MOST_HINTS), _MOST_HINTS)
-    lines = [
-        f"\n  {text if text != '[]' else 'no options'}  reads {words}" for text, words in found
-    ]
-    if not lines:
-        return str(doubt)
-    return f"{doubt}; {how.format('this' if len(lines) == 1 else 'one of these')}:{''.join(lines)}"
+    found = dict(islice(settle(doubt, typed, _MOST_HINTS), _MOST_HINTS))
+    ways = ["leave the options out"] if found.pop("[]", None) is not None else []
+    if found:
+        lines = "".join(f"\n  {text}  reads {words}" for text, words in found.items())
+        ways.append(f"{how.format('this' if len(found) == 1 else 'one of these')}:{lines}")
+    return f"{doubt}; {', or '.join(ways)}" if ways else str(doubt)
 
 
 def read_options(text: str) -> dict[str, Any]:

@@ -37,7 +37,7 @@ class Reading:
         except Unclear as doubt:
             raise InputError(advise(doubt, given, self._attempt, self.how)) from None
         for each in samples.warnings:
-            how = f"to read it otherwise, {self.how}"
+            how = f"to settle it, {self.how}"
             message = each if isinstance(each, str) else advise(each, given, self._attempt, how)
             warnings.warn(message, RatbenchWarning, stacklevel=2)
         if samples.frequency_response and options.mirror:

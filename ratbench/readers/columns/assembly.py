@@ -1,70 +1,116 @@
-"""From the chosen columns of a table to samples: units, complex numbers and empty cells."""
+"""From the chosen columns of a table to samples: units, complex numbers and weights."""
 
-import warnings
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.errors import InputError, RatbenchWarning
+from ...core.errors import InputError
+from ..hints import Hint, Unclear
 from ..samples import RADIANS_PER_SECOND, Samples
+from . import bookkeeping
 from .inference import Choice, decide
-from .selection import Quantity, Selection
+from .networks import as_network, named_entries
+from .pivot import unpivoted
+from .responses import distinct_responses
+from .rows import overloaded, without_idle_rows
+from .selection import Quantities, Quantity, Selection
+from .suggestions import reading
 from .table import Column, ColumnTable
 
-_LINES_NAMED = 10
+_MOST_COLUMNS_NAMED = 100
 _UNITS_OF_AXIS = {unit.lower(): unit for unit in RADIANS_PER_SECOND if unit != "mHz"}
 
 
 def assemble(table: ColumnTable, options: Selection) -> Samples:
     """Return the samples that the options choose, or that the table plainly holds."""
+    if table.fault:
+        raise table.fault
+    table = unpivoted(table, options)
+    if options.pivot:
+        options = replace(options, x=[1, 2], y=3)
+    else:
+        table = without_idle_rows(table, options)
     choice = decide(table, options)
-    used = _used_columns(table, choice)
-    x, x_account = _join(table, choice.x, options)
-    y, y_account = _join(table, choice.y, options)
-    if (options.magnitude or options.phase) and not any(each.polar for each in choice.y):
-        raise table.error("magnitude= and phase= need two columns; name them, as in y=2+3")
+    _check_columns(table, choice, options)
+    x, x_account = _join([_evaluate(table, each, options) for each in choice.x])
+    outputs = [_evaluate(table, each, options) for each in choice.y]
     if x.ndim > 2:
         raise table.error(f"x has the shape {x.shape}; it must be (M,), or (M, d) in d variables")
-    unit = _axis(table, choice, x, options)
+    unit, unit_account = _axis(table, choice, x, options)
+    if unit and options.y is None:
+        frequencies = np.abs(x.reshape(len(x), -1)[:, 0])
+        kept = distinct_responses(frequencies, choice.y, [values for values, _ in outputs])
+        choice, outputs = replace(choice, y=[choice.y[i] for i in kept]), [outputs[i] for i in kept]
+    y, y_account = _join(outputs)
     if unit in RADIANS_PER_SECOND:
         x = x.astype(complex)
         with np.errstate(invalid="ignore"):
             x.reshape(len(x), -1)[:, 0] *= 1j * RADIANS_PER_SECOND[unit]
-        x_account += f" in {unit}, as s = iω"
-    elif unit:
-        x_account += " as the Laplace variable s"
-    parts = [table.account, f"x = {x_account}", f"y = {y_account}"]
-    weights = _weights(table, choice.weights)
-    parts += [f"weights = {each}" for each in choice.weights]
+    weights, weights_account = _weights(table, choice)
+    used = _used(choice)
+    keep, left_out, dropped = _complete_rows(
+        table, used, [x, y, *[weights] * (weights is not None)]
+    )
+    chosen = [f"x = {x_account}{unit_account}", f"y = {y_account}", weights_account]
     unused = [
         each for each in table.columns if each not in used and (each.name or each.finite.size)
     ]
-    parts += [f"unused: {_list(unused)}"] if unused else []
-    keep = _complete_rows(table, [x, y] if weights is None else [x, y, weights])
-    weights = None if weights is None else weights[keep]
-    return Samples(x[keep], y[keep], "; ".join(parts), weights, frequency_response=bool(unit))
+    left_out = [*table.left_out, *left_out]
+    account = [table.account, *chosen, *(f"{each} {each.remark}" for each in used if each.remark)]
+    account += [f"unused: {_list(unused, _MOST_COLUMNS_NAMED)}"] * bool(unused)
+    account += [f"left out: {', '.join(left_out)}"] * bool(left_out)
+    cautions = [f"{table.where}: {each} {each.remark}" for each in used if each.is_doubtful]
+    samples = Samples(
+        x[keep],
+        y[keep],
+        "; ".join(filter(None, account)),
+        None if weights is None else weights[keep],
+        frequency_response=bool(unit),
+        reading="; ".join(filter(None, [table.reading, *chosen])),
+        warnings=(
+            *table.warnings,
+            *cautions,
+            *dropped,
+            *choice.doubts,
+            *_weight_doubts(table, choice),
+        ),
+    )
+    return as_network(table.where, samples, options, named_entries(table, choice.y))
 
 
-def _used_columns(table: ColumnTable, choice: Choice) -> list[Column]:
-    used = [column for group in choice for each in group for column in each.columns]
+def _used(choice: Choice) -> list[Column]:
+    quantities = [*choice.x, *choice.y, *choice.weights, *choice.sigma]
+    return [column for each in quantities for column in each.columns]
+
+
+def _check_columns(table: ColumnTable, choice: Choice, options: Selection) -> None:
+    used = _used(choice)
     for column in used:
         if column.fault:
-            raise InputError(column.fault)
+            raise column.fault
         if not column.finite.size:
-            raise table.error(f"{column} holds no number; fill it, or choose others with x= and y=")
-    for column in {column for each in choice.x for column in each.columns}:
+            sound = [Quantity((each,)) for each in table.columns if each.finite.size]
+            hints = [reading(table, sound[:1], [each]) for each in sound[1:4]]
+            raise table.doubt(f"{column} holds no number", *hints)
+    for column in (column for each in choice.x for column in each.columns):
         if used.count(column) > 1:
             raise table.error(f"{column} is chosen twice; give x a column of its own")
-    return used
+    if options.is_polar and not any(each.polar for each in choice.y):
+        plain = {"magnitude": None, "phase": None}
+        raise table.doubt(
+            "the units of a magnitude and a phase need two columns", {"y": "2+3"}, plain
+        )
 
 
-def _join(table: ColumnTable, quantities: list[Quantity], options: Selection) -> tuple[Array, str]:
+def _join(evaluated: list[tuple[Array, str]]) -> tuple[Array, str]:
     """Return the values, (M, ...) for one quantity and (M, k) for several, and their account."""
-    values, accounts = zip(*(_evaluate(table, each, options) for each in quantities), strict=True)
+    values, accounts = zip(*evaluated, strict=True)
     if len(values) == 1:
         return values[0], accounts[0]
-    return np.column_stack([each.reshape(len(each), -1) for each in values]), _list(accounts)
+    return np.column_stack([each.reshape(len(each), -1) for each in values]), _list(accounts, 4)
 
 
 def _evaluate(table: ColumnTable, quantity: Quantity, options: Selection) -> tuple[Array, str]:
@@ -73,83 +119,123 @@ def _evaluate(table: ColumnTable, quantity: Quantity, options: Selection) -> tup
     a, b = quantity.columns
     if a.values.shape != b.values.shape or "c" in (a.values.dtype.kind, b.values.dtype.kind):
         raise table.error(f"{quantity} make no complex number; both must be real and of one shape")
-    first, second = (each.heading.sign * each.values for each in (a, b))
+    sign = -1 if quantity.negated else b.heading.sign
+    first, second = a.heading.sign * a.values, sign * b.values
     with np.errstate(all="ignore"):
         if not quantity.polar:
-            signs = "-" if a.heading.sign < 0 else "", "-" if b.heading.sign < 0 else "+"
+            signs = "-" if a.heading.sign < 0 else "", "-" if sign < 0 else "+"
             return first + 1j * second, f"{signs[0]}{a} {signs[1]} i·{b}"
         scale, angle = _polar_units(table, a, b, options)
         magnitude = 10 ** (first / 20) if scale == "db" else first
         phase = np.deg2rad(second) if angle == "deg" else second
-        account = f"magnitude {a} ({'dB' if scale == 'db' else scale}) with phase {b} ({angle})"
-        return magnitude * np.exp(1j * phase), account
+        account = f"magnitude {a} ({'dB' if scale == 'db' else scale}) with phase "
+        return magnitude * np.exp(1j * phase), f"{account}{'-' * (sign < 0)}{b} ({angle})"
 
 
 def _polar_units(table: ColumnTable, a: Column, b: Column, options: Selection) -> tuple[str, str]:
     scale = options.magnitude or (a.heading.unit.lower() if a.heading.role == "magnitude" else "")
     angle = options.phase or b.heading.unit
+    is_signed = bool((a.finite < 0).any())
     named_linear = a.heading.role == "magnitude" and not a.heading.tentative
-    if not scale and named_linear and not (a.finite < 0).any():
+    if not scale and (named_linear or a.heading.parameter in ("Z", "Y")) and not is_signed:
         scale = "linear"
-    needed = [] if scale in ("db", "linear") else ["magnitude=linear or magnitude=db"]
-    needed += [] if angle in ("deg", "rad") else ["phase=deg or phase=rad"]
-    if needed:
-        raise table.error(f"the units of {a} and {b} are unclear; write {', and '.join(needed)}")
+    scales: list[Hint] = [{}]
+    angles: list[Hint] = [{}]
+    if scale not in ("db", "linear"):
+        scales = [{"magnitude": each} for each in ("linear", "db")[:: -1 if is_signed else 1]]
+    if angle not in ("deg", "rad"):
+        is_small = np.abs(b.finite).max() < 2 * np.pi
+        angles = [{"phase": each} for each in ("deg", "rad")[:: -1 if is_small else 1]]
+    if unclear := [str(a)] * bool(scales[0]) + [str(b)] * bool(angles[0]):
+        hints = ({**one, **other} for one, other in product(scales, angles))
+        raise table.doubt(f"no unit is given for {' and '.join(unclear)}", *hints)
     return scale, angle
 
 
-def _axis(table: ColumnTable, choice: Choice, x: Array, options: Selection) -> str:
-    """Return the unit of the first variable if it is a frequency, "s" for s itself, or else ""."""
+def _axis(table: ColumnTable, choice: Choice, x: Array, options: Selection) -> tuple[str, str]:
+    """Return the unit of the first variable, and its account.
+
+    The unit is that of a frequency, "s" for the Laplace variable itself, or else "".
+    """
     first, heading = x.reshape(len(x), -1)[:, 0], choice.x[0].first.heading
     first = first[np.isfinite(first)]
+    is_complex = np.iscomplexobj(first) and first.imag.any()
+    laplace = "s", " as the Laplace variable s"
     if options.axis in _UNITS_OF_AXIS:
-        if first.imag.any():
-            raise table.error(f"{choice.x[0]} is complex, so it is no frequency; write axis=s")
-        return _UNITS_OF_AXIS[options.axis]
+        if is_complex:
+            cause = f"{choice.x[0]} is complex, so it is no frequency"
+            raise table.doubt(cause, {"axis": "s"}, {"axis": "plain"})
+        return _UNITS_OF_AXIS[options.axis], f" in {_UNITS_OF_AXIS[options.axis]}, as s = iω"
     if options.axis:
-        return "s" if options.axis == "s" else ""
+        return laplace if options.axis == "s" else ("", "")
     # A magnitude alone is a real curve over the frequency, and no system's response.
     if not any(each.is_complex for each in choice.y):
-        return ""
-    if first.imag.any():
-        return "s" if heading.stem == "s" and not first.real.any() else ""
-    if heading.role == "frequency" and not heading.unit:
-        raise table.error(
-            f"the unit of the frequency {choice.x[0]} is not given; write axis=hz (or khz, mhz, "
-            "ghz), axis=rad/s, or axis=plain to take the numbers as they are"
-        )
-    return heading.unit if heading.role == "frequency" else ""
+        return "", ""
+    if is_complex:
+        return laplace if heading.stem == "s" and not first.real.any() else ("", "")
+    if heading.role != "frequency":
+        return "", ""
+    if heading.unit:
+        return heading.unit, f" in {heading.unit}, as s = iω"
+    if not heading.tentative and all(each.first.heading.is_probe for each in choice.y):
+        return "Hz", " in Hz (the unit of SPICE), as s = iω"
+    hints = ({"axis": each} for each in ("hz", "rad/s", "khz", "mhz", "ghz", "plain"))
+    raise table.doubt(f"the unit of the frequency {choice.x[0]} is not given", *hints)
 
 
-def _weights(table: ColumnTable, chosen: list[Quantity]) -> Array | None:
+def _weights(table: ColumnTable, choice: Choice) -> tuple[Array | None, str]:
+    chosen: Quantities = choice.weights or choice.sigma
     if not chosen:
-        return None
+        return None, ""
     values = chosen[0].first.values
     if len(chosen) > 1 or chosen[0].is_complex or values.ndim > 1:
-        raise table.error("the weights must be one column of real numbers")
-    if (values < 0).any():
-        line = table.lines[np.argmax(values < 0)]
-        raise InputError(f"{table.where}, {table.line_word} {line}: a weight must not be negative")
-    return values
-
-
-def _complete_rows(table: ColumnTable, arrays: list[Array]) -> Array:
-    """Return a mask of the rows that have every value, with a warning that names the others."""
-    finite = [np.isfinite(each).reshape(len(each), -1).all(axis=1) for each in arrays]
-    keep: Array = np.logical_and.reduce(finite)
-    if not keep.any():
-        raise table.error("no row has a finite number in each chosen column; check x= and y=")
-    if dropped := table.lines[~keep].tolist():
-        plural = "s" if len(dropped) > 1 else ""
-        warnings.warn(
-            f"{table.where}, {table.line_word}{plural} {_list(dropped, _LINES_NAMED)}: dropped "
-            f"{len(dropped):,} row{plural} with an empty cell, NaN or Inf",
-            RatbenchWarning,
-            stacklevel=2,
+        raise table.error(
+            f"{'σ' if choice.sigma else 'the weights'} must be one column of real numbers"
         )
-    return keep
+    if (wrong := values <= 0 if choice.sigma else values < 0).any():
+        rule = "σ must be positive" if choice.sigma else "a weight must not be negative"
+        raise InputError(f"{table.where}, {table.line_word} {table.lines[wrong.argmax()]}: {rule}")
+    if not choice.sigma:
+        return values, f"weights = {chosen[0]}"
+    with np.errstate(over="ignore"):
+        return 1 / values, f"weights = 1/{chosen[0]}"
 
 
-def _list(items: Sequence[object], most: int = 4) -> str:
+def _weight_doubts(table: ColumnTable, choice: Choice) -> list[Unclear]:
+    return [
+        table.doubt(
+            f"{each} looks like an uncertainty, and as a weight it favours the least certain rows",
+            {"weight": None, "sigma": table.key(each.first)},
+        )
+        for each in choice.weights
+        if bookkeeping.is_uncertainty(each.first, list(table.columns))
+        and not each.first.name.startswith(("1/", "inv"))
+    ]
+
+
+def _complete_rows(
+    table: ColumnTable, used: list[Column], arrays: list[Array]
+) -> tuple[Array, list[str], list[str]]:
+    """Return a mask of the rows that have every value; and for the others, notes and warnings."""
+    finite = [np.isfinite(each).reshape(len(each), -1).all(axis=1) for each in arrays]
+    overloads = overloaded(used)
+    missing = ~np.logical_and.reduce(finite) & ~overloads
+    if (missing | overloads).all():
+        raise table.error("no row has a finite number in each chosen column")
+    notes, warnings = [], []
+    for rows, brief, cause in (
+        (missing, "a missing value", "an empty cell, NaN, Inf or a mark such as N/A"),
+        (overloads, "overload", "an instrument's overload mark, such as 9.9E37"),
+    ):
+        if count := np.count_nonzero(rows):
+            notes.append(f"{table.name_rows(rows)} ({brief})")
+            warnings.append(
+                f"{table.where}, {table.name_rows(rows)}: dropped {count:,} "
+                f"row{'s' * bool(count > 1)} with {cause}"
+            )
+    return ~(missing | overloads), notes, warnings
+
+
+def _list(items: Sequence[object], most: int) -> str:
     more = f" and {len(items) - most:,} more" if len(items) > most else ""
     return ", ".join(map(str, items[:most])) + more

@@ -1,7 +1,8 @@
 """What the name of a column says about it: "Freq (MHz)", "-Im(Z)/Ohm", "S21_dB"."""
 
+import functools
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Role = Literal[
@@ -10,10 +11,11 @@ Role = Literal[
 
 _WORDS: dict[Role, str] = {
     "real": r"re|real|reel|realteil",
-    "imaginary": r"im|imag|imaginary|imagin[aä]rteil",
-    "phase": r"phase|ph|pha|phs|phz|arg|ang|angle|phi",
+    "imaginary": r"im|img|imag|imaginary|imagin[aä]rteil",
+    "phase": r"phase|ph|cph|pha|phs|phz|arg|ang|angle|phi",
     "magnitude": r"mag|magn|magnitude|abs|mod|modulus|amp|ampl|amplitude|gain|betrag",
-    "uncertainty": r"err|errors?|sigma|std|stdev|stddev|stderr|sd|unc|uncertainty|dy|yerr|σ",
+    "uncertainty": r"[xy]?err(ors?|bar)?|sigma|σ|std(ev|dev|err|v)?|sd|sem|deviation|variance|ci"
+    r"|unc|uncert(ainty|ainties)?|tolerance|fehler|dy",
     "weight": r"weights?|wt",
 }
 _UNITS = {
@@ -27,11 +29,40 @@ _HERTZ = re.compile(r"([kmgt]?)(?:hz|hertz)(?![a-z])", re.IGNORECASE)
 _RADIANS_PER_SECOND = re.compile(
     r"rad(?:ians?)?[ _/]*(?:per|p)?[ _]*s(?:ec(?:ond)?)?(?![a-z])", re.I
 )
-_FUSED = re.compile(r"\b(?:(re|im)([hsxyz])|([hsxyz])(re|im|real|imag|mag|mod|phase|phz))\b")
+_FUSED = re.compile(
+    r"\b(?:(re|im)([hsxyz])|([hsxyz])(re|im|img|real|imag|abs|mag|mod|phase|phz))\b"
+)
 _UNIT_CELL = re.compile(
-    r"[(\[].*[)\]]|-+|%|°[CF]?|(?i:[kmgt]?hz|db\w?|deg\w*|rad\S*|[kmg]?ohms?|units?|a\.u\.|sec)"
+    r"[(\[].*[)\]]|-+|%|#|°[CF]?|(?i:[kmgt]?hz|db\w?|deg\w*|rad\S*|[kmg]?ohms?|units?|a\.u\.|sec)"
     r"|[pnuµμmckMG]?(?:[VAWFHSKNJsmgΩ]|Pa)(?:/\w+)?"
 )
+
+# SPICE's names for a voltage or a current, and for its parts: V(out), vdb(out), ip(r1).
+_PROBE = re.compile(
+    r"(?<![a-z0-9])(?!im)(?:[vi](db|[pmri])?|[szy](?:in|out|\d\d))\([\w:.,#+-]+\)", re.I
+)
+_PROBE_PARTS: dict[str, Role] = {
+    "db": "magnitude",
+    "m": "magnitude",
+    "p": "phase",
+    "r": "real",
+    "i": "imaginary",
+}
+_UNIT_IN_PROBE = re.compile(
+    r".*\(([pnµumk]?[va]|db\w?|deg\w*|rad|rms|ohms?|re|im|real|imag|mag)\)", re.I
+)
+_OHMS = r"(?:ohms?|ω)"
+_SIEMENS = rf"(?:s|siemens|mhos?|{_OHMS} 1|1 {_OHMS})"
+_ENTRY = r"(?: (\d)(\d)| (\d+) (\d+))"
+# A unit with a prefix, or one for each area, fits none of these: the values are then not in ohms.
+_PARAMETERS = {
+    "Z": re.compile(
+        rf"(?:(?:trace )?(?:z|zin|impedance|resistance){_ENTRY}?(?: [ab])?|rs?(?= ))"
+        rf"(?: {_OHMS})?|{_OHMS}"
+    ),
+    "Y": re.compile(rf"(?:y|yin|admittance|conductance){_ENTRY}?(?: {_SIEMENS})?"),
+    "S": re.compile(rf"s{_ENTRY}(?: u)?"),
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +74,11 @@ class Heading:
         unit: A key of `RADIANS_PER_SECOND`, "dB", "linear", "deg", "rad", or "" if none is given.
         sign: −1 where the column holds the negative of its quantity, as in "-Z''".
         tentative: Whether the name often means something else: "f", "angle" or "gain".
+        uncertain: Whether it has a word such as "err", whatever its role.
+        is_probe: Whether it names a quantity of a circuit as SPICE does.
+        parameter: "Z", "Y" or "S", if it names that network parameter in plain units.
+        entry: The row and the column of that parameter, from 1, if it gives them.
+        may_be_generic: Whether its y could be any output, rather than an admittance.
     """
 
     role: Role = ""
@@ -50,16 +86,53 @@ class Heading:
     unit: str = ""
     sign: int = 1
     tentative: bool = False
+    uncertain: bool = False
+    is_probe: bool = False
+    parameter: str = ""
+    entry: tuple[int, int] | None = None
+    may_be_generic: bool = False
 
 
-def interpret(name: str) -> Heading:
+@functools.lru_cache(maxsize=4096)
+def interpret(name: str, cell_unit: str = "") -> Heading:
     """Return what a name says, in any letter case and with its unit in any common place.
+
+    A unit that the cells themselves carry replaces any in the name.
 
     >>> interpret("Freq (MHz)").unit, interpret("-Im(Z)/Ohm").role
     ('MHz', 'imaginary')
     """
+    probe = None if _UNIT_IN_PROBE.fullmatch(name) else _PROBE.search(name)
+    if probe and probe[0] == name and (part := (probe[1] or "").lower()):
+        stem = (name[0] + name[name.index("(") :]).lower()
+        return Heading(_PROBE_PARTS[part], stem, "dB" if part == "db" else "", is_probe=True)
+    if probe and probe[0] == name and name[0] in "vViI":
+        return Heading("", name.lower(), is_probe=True)
     frequency_unit, rest = _take_frequency_unit(name)
-    words = _words(rest)
+    if cell_unit in ("Hz", "rad/s"):
+        heading = _interpret_words(name, _words(rest), cell_unit)
+        return heading if heading.role == "frequency" else Heading("frequency", "", cell_unit)
+    words = _words(f"{rest} {cell_unit if cell_unit in ('dB', 'deg', 'rad', 'Ω') else ''}")
+    heading = _interpret_words(name, words, frequency_unit)
+    uncertain = _has(words, _WORDS["uncertainty"])
+    heading = replace(heading, uncertain=uncertain, is_probe=probe is not None)
+    return _with_parameter(heading, words)
+
+
+def _with_parameter(heading: Heading, words: list[str]) -> Heading:
+    parts = [_WORDS[role] for role in ("real", "imaginary", "magnitude", "phase")]
+    form = "|".join([*parts, *_UNITS.values(), "part|in|log"])
+    rest = " ".join(word for word in words if not _has([word], form))
+    for parameter, pattern in _PARAMETERS.items():
+        if match := pattern.fullmatch(rest):
+            ports = [int(each) for each in match.groups() if each]
+            entry = (ports[0], ports[1]) if ports else None
+            generic = bool(re.fullmatch(r"y[ \d]*", rest))
+            return replace(heading, parameter=parameter, entry=entry, may_be_generic=generic)
+    return heading
+
+
+def _interpret_words(name: str, words: list[str], frequency_unit: str) -> Heading:
     unit = next((key for key, form in _UNITS.items() if _has(words, form)), "")
     words = [word for word in words if not _has([word], "|".join(_UNITS.values()) + "|part|in")]
     sign = -1 if name.lstrip().startswith(("-", "−")) else 1
@@ -93,7 +166,14 @@ def _take_frequency_unit(name: str) -> tuple[str, str]:
 
 
 def _words(name: str) -> list[str]:
-    for mark, word in (("°", " deg "), ("|", " mag "), ("∠", " phase "), ("dB", " db ")):
+    for mark, word in (
+        ("°", " deg "),
+        ("|", " mag "),
+        ("∠", " phase "),
+        ("dB", " db "),
+        ("±", " err "),
+        ("+/-", " err "),
+    ):
         name = name.replace(mark, word)
     name = re.sub(r"(?<=\w)(''|\"|″|′′)", " im ", name)
     name = re.sub(r"(?<=\w)['′](?!\w)", " re ", name)

@@ -1,16 +1,21 @@
 """Named columns of numbers: what text, spreadsheets and archives have in common."""
 
 import re
-from dataclasses import dataclass
+from collections import Counter
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.arrays import Array
 from ...core.errors import InputError, unknown_name
 from ...core.labels import format_value
 from ...core.text import printable
+from ..hints import Hint, Unclear
 from .headings import Heading, interpret
+
+_MOST_RANGES_NAMED = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,31 +28,32 @@ class Column:
         values: (M,), or (M, ...) from an archive; NaN where a cell is empty or not a number.
         fault: Why it cannot be used, if a cell is not a number. An unused column may have one.
         is_text: Whether it holds words, rather than numbers that are badly written.
+        unit: The unit that its cells carry, to which the values are converted.
+        remark: What the note says of how its cells were read.
+        is_doubtful: Whether that deserves a warning too.
     """
 
     number: int
     name: str
     values: Array
-    fault: str = ""
+    fault: InputError | None = None
     is_text: bool = False
+    unit: str = ""
+    remark: str = ""
+    is_doubtful: bool = False
 
     def __str__(self) -> str:
         return f'"{printable(self.name, 40)}"' if self.name else f"column {self.number}"
 
     @cached_property
     def heading(self) -> Heading:
-        """What its name says."""
-        return interpret(self.name)
+        """What its name says, and the unit in its cells."""
+        return interpret(self.name, self.unit)
 
     @cached_property
     def finite(self) -> Array:
         """Its finite values, flattened."""
         return np.asarray(self.values[np.isfinite(self.values)])
-
-    @property
-    def key(self) -> str:
-        """How to name it in an option."""
-        return self.name if re.fullmatch(r"[^\W\d][\w.]*", self.name) else str(self.number)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +66,11 @@ class ColumnTable:
         lines: The number of each row in the file, from 1.
         line_word: What such a number counts.
         ordered: Whether the order of the columns means anything.
-        doubt: Why the names cannot be trusted, unless the options choose the columns.
+        misfit: Why the names cannot be trusted, unless the options choose the columns.
+        fault: Why the table cannot be used. Another table of the file may be.
+        reading: What tells it from the file's other tables, for a hint.
+        left_out: The lines beside its rows that the note must name.
+        warnings: What to say if it is used.
     """
 
     where: str
@@ -69,7 +79,38 @@ class ColumnTable:
     lines: Array
     line_word: str = "line"
     ordered: bool = True
-    doubt: str = ""
+    misfit: str = ""
+    fault: InputError | None = None
+    reading: str = ""
+    left_out: tuple[str, ...] = ()
+    warnings: tuple[str | Unclear, ...] = ()
+
+    @cached_property
+    def has_header(self) -> bool:
+        """Whether any column has a name."""
+        return any(each.name for each in self.columns)
+
+    @cached_property
+    def _name_counts(self) -> Counter[str]:
+        return Counter(each.name for each in self.columns)
+
+    def key(self, column: Column) -> str:
+        """Return how to name a column in an option."""
+        is_plain = re.fullmatch(
+            r"(?!(true|false|inf|nan|none|relative)$)[^\W\d][\w.]*", column.name, re.I
+        )
+        return (
+            column.name if is_plain and self._name_counts[column.name] == 1 else str(column.number)
+        )
+
+    def take(self, rows: Array) -> "ColumnTable":
+        """Return the table of some rows."""
+        columns = tuple(replace(each, values=each.values[rows]) for each in self.columns)
+        return replace(self, columns=columns, lines=self.lines[rows])
+
+    def name_rows(self, rows: Array) -> str:
+        """Return words such as "lines 2-31, 40" for a mask of rows."""
+        return name_lines(self.line_word, self.lines[rows])
 
     def matches(self, key: str | int) -> list[Column]:
         """Return the columns that a number from 1, or a name, may stand for.
@@ -80,7 +121,7 @@ class ColumnTable:
         numbered = [each for each in self.columns if str(each.number) == text]
         if isinstance(key, int) and numbered:
             return numbered
-        for spell in (str, str.casefold, _without_unit):
+        for spell in (str, str.casefold, without_unit):
             if named := [each for each in self.columns if spell(each.name) == spell(text) != ""]:
                 return named
         return numbered
@@ -104,6 +145,20 @@ class ColumnTable:
         """Return an error about this table."""
         return InputError(f"{self.where}: {message}")
 
+    def doubt(self, cause: str, *hints: Hint) -> Unclear:
+        """Return a doubt about this table, with the options that may settle it."""
+        return Unclear(f"{self.where}: {cause}", *hints)
 
-def _without_unit(name: str) -> str:
+
+def without_unit(name: str) -> str:
+    """Return a name in lower case, less a unit in brackets or after a slash."""
     return re.sub(r"\s*(\([^()]*\)|\[.*\]|/.*)$", "", name).casefold()
+
+
+def name_lines(word: str, numbers: ArrayLike) -> str:
+    """Return words such as "lines 2-31, 40". Past twenty ranges, the rest are only counted."""
+    lines = np.unique(numbers)
+    runs = np.split(lines, np.flatnonzero(np.diff(lines) > 1)[:_MOST_RANGES_NAMED] + 1)
+    named = [f"{run[0]}-{run[-1]}" if len(run) > 1 else f"{run[0]}" for run in runs]
+    more = f" and {len(runs[-1]):,} more" if len(runs) > _MOST_RANGES_NAMED else ""
+    return f"{word}{'s' * (len(lines) > 1)} {', '.join(named[:_MOST_RANGES_NAMED])}{more}"

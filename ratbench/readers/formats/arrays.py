@@ -1,8 +1,9 @@
 """NumPy and MATLAB files: samples as named arrays, or a system to sample."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,11 +11,14 @@ import numpy as np
 
 from ...core.arrays import Array, as_numbers
 from ...core.errors import InputError, unknown_name
+from ...core.labels import format_value
 from ...core.options import Bounds
 from ..columns.assembly import assemble
 from ..columns.headings import interpret
+from ..columns.networks import as_network
 from ..columns.selection import Selection
 from ..columns.table import Column, ColumnTable
+from ..hints import Hint, Unclear
 from ..samples import MOST_NUMBERS, Samples
 from .archives import load_arrays
 
@@ -34,13 +38,17 @@ class ArrayOptions(Selection):
     samples: Annotated[int, Bounds(4, 2_000_000)] | None = None
 
 
-def read(path: Path, options: ArrayOptions) -> Samples:
-    """Return the samples that the file holds, or those of the system that it holds."""
-    arrays = _without_prefixes(load_arrays(path))
+def reader(path: Path) -> Callable[[ArrayOptions], Samples]:
+    """Return the function that reads the file's samples, or samples the system that it holds."""
+    return partial(_read, path, _without_prefixes(load_arrays(path)))
+
+
+def _read(path: Path, arrays: Mapping[str, Any], options: ArrayOptions) -> Samples:
     if _holds_system(arrays) and options.x is None and options.y is None:
-        return _sample_system(path, arrays, options)
+        return as_network(str(path), _sample_system(path, arrays, options), options)
     if options.band is not None or options.samples is not None:
-        raise InputError(f"{path} holds no system A, B, C, so leave out band= and samples=")
+        cause = f"{path} holds no system A, B, C, so it takes no band and no number of samples"
+        raise Unclear(cause, {"band": None, "samples": None})
     dense = {
         name: as_numbers(array, f"{path}: {name}")
         for name, array in arrays.items()
@@ -50,9 +58,10 @@ def read(path: Path, options: ArrayOptions) -> Samples:
     samples = assemble(_as_table(path, dense, options), options)
     if not held:
         return samples
-    plain = Selection(x="x", y="y", axis=options.axis)
+    plain = Selection(x="x", y="y", axis=options.axis, parameter=options.parameter)
     test = assemble(_as_table(path, held, plain), plain)
-    return replace(samples, test=test, account=f"{samples.account}; tested on test_x and test_y")
+    account = f"{samples.account}; tested on test_x and test_y"
+    return replace(samples, test=test, account=account, warnings=samples.warnings + test.warnings)
 
 
 def _holds_system(arrays: Mapping[str, Any]) -> bool:
@@ -77,12 +86,13 @@ def _as_table(path: Path, arrays: Mapping[str, Array], options: Selection) -> Co
         raise InputError(f"{path} holds no array of samples; save x and y")
     if len(arrays) == 1:
         return _matrix_as_table(path, *next(iter(arrays.items())))
-    anchor = arrays[_anchor(path, arrays, options)]
+    names, anchor = list(arrays), arrays[_anchor(path, arrays, options)]
     if _is_mesh(anchor):
         arrays = {name: each.ravel() for name, each in arrays.items() if each.shape == anchor.shape}
     count = anchor.size if _is_mesh(anchor) else max(anchor.shape)
     fitting = {name: each for name, each in arrays.items() if count in each.shape}
-    wanted = {*_keys(options.x), *_keys(options.y), *_keys(options.weight), "y", "weights"}
+    chosen = (options.x, options.y, options.weight, options.sigma)
+    wanted = {"y", "weights", *(key for each in chosen for key in _keys(each))}
     misfits = [name for name in arrays if name not in fitting]
     if wrong := [name for name in misfits if name.lower() in wanted or len(fitting) < 2]:
         raise InputError(
@@ -94,8 +104,10 @@ def _as_table(path: Path, arrays: Mapping[str, Array], options: Selection) -> Co
         for number, (name, each) in enumerate(fitting.items(), 1)
     )
     positional = all(re.fullmatch(r"arr_\d+", name) for name in fitting)
+    left_out = tuple(f'"{name}" (another shape)' for name in names if name not in fitting)
+    lines = np.arange(count) + 1
     return ColumnTable(
-        str(path), "arrays", tuple(columns), np.arange(count) + 1, "sample", positional
+        str(path), "arrays", tuple(columns), lines, "sample", positional, left_out=left_out
     )
 
 
@@ -144,8 +156,14 @@ def _samples_first(array: Array, count: int) -> Array:
 def _sample_system(path: Path, arrays: Mapping[str, Any], options: ArrayOptions) -> Samples:
     from .state_space import as_system
 
-    if options != ArrayOptions(mirror=options.mirror, band=options.band, samples=options.samples):
-        raise InputError(f"{path} holds a system, which takes band=, samples= and mirror= only")
+    taken = ("band", "samples", "mirror", "parameter", "reference")
+    defaults = vars(ArrayOptions())
+    if odd := [
+        key for key, value in vars(options).items() if key not in taken and value != defaults[key]
+    ]:
+        raise Unclear(
+            f'{path} holds a system, which takes no option "{odd[0]}"', dict.fromkeys(odd)
+        )
     for name in ("Ts", "dt"):
         if name in arrays and np.any(arrays[name] != 0):
             raise InputError(
@@ -166,7 +184,8 @@ def _sample_system(path: Path, arrays: Mapping[str, Any], options: ArrayOptions)
         omega, origin = np.geomspace(low, high, count), f"{low:.3g} to {high:.3g} rad/s"
     if len(omega) * system.D.size > MOST_NUMBERS:
         raise InputError(
-            f"{path}: the response would exceed {MOST_NUMBERS:,} numbers; lower samples="
+            f"{path}: {len(omega):,} samples of the response would exceed {MOST_NUMBERS:,} "
+            f'numbers; the option "samples" may be up to {MOST_NUMBERS // system.D.size:,}'
         )
     kind = "a descriptor system" if system.is_descriptor else "a state-space system"
     assumed = "" if "C" in arrays or "c" in arrays else " (C = Bᵀ)"
@@ -187,4 +206,7 @@ def _checked_band(path: Path, band: Any) -> tuple[float, float]:
     match band:
         case [int() | float() as low, int() | float() as high] if 0 < low < high < np.inf:
             return low, high
-    raise InputError(f"{path}: write band=[LOW,HIGH] in rad/s, with 0 < LOW < HIGH")
+    is_pair = isinstance(band, list) and len(band) == 2
+    hints: list[Hint] = [{"band": format_value(band[::-1])}] if is_pair else []
+    cause = f"{path}: the band is a list of two frequencies in rad/s, with 0 < LOW < HIGH"
+    raise Unclear(cause, *hints, {"band": None})

@@ -3,13 +3,12 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import InputError
 from ..samples import Samples
-from . import archives, arrays, network, spreadsheet, text_table, touchstone
+from . import archives, arrays, citi_mdif, network, spreadsheet, text_table, touchstone
 from .files import suffix_of
 
 
@@ -31,18 +30,16 @@ class Format:
     megabytes: int
 
 
+_SWEPT = citi_mdif.SweptNetworkOptions
 _FORMATS = (
     Format(
         r"\.([ghsyz]\d+p|ts)", network.NetworkOptions, touchstone.reader, touchstone.MOST_MEGABYTES
     ),
-    Format(
-        r"\.(npz|mat)",
-        arrays.ArrayOptions,
-        lambda p: partial(arrays.read, p),
-        archives.MOST_MEGABYTES,
-    ),
-    Format(r"\.xls[xm]", spreadsheet.SheetOptions, lambda p: partial(spreadsheet.read, p), 50),
-    Format(r"(?s).*", text_table.TextOptions, lambda p: partial(text_table.read, p), 500),
+    Format(r"\.(cti|citi)", _SWEPT, citi_mdif.citi_reader, citi_mdif.MOST_MEGABYTES),
+    Format(r"\.mdi?f", _SWEPT, citi_mdif.mdif_reader, citi_mdif.MOST_MEGABYTES),
+    Format(r"\.(np[yz]|mat)", arrays.ArrayOptions, arrays.reader, archives.MOST_MEGABYTES),
+    Format(r"\.xls[xm]", spreadsheet.SheetOptions, spreadsheet.reader, spreadsheet.MOST_MEGABYTES),
+    Format(r"(?s).*", text_table.TextOptions, text_table.reader, text_table.MOST_MEGABYTES),
 )
 
 

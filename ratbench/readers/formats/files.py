@@ -11,6 +11,7 @@ from typing import BinaryIO
 from ...core.errors import InputError
 
 _BYTES_IN_A_PIECE = 1 << 22
+_BYTES_AT_THE_START = 4096
 
 
 def unpacked_name(path: Path) -> Path:
@@ -41,6 +42,15 @@ def open_binary(path: Path, megabytes: int) -> BinaryIO:
             unpacked.write(piece)
     unpacked.seek(0)
     return unpacked
+
+
+def read_start(path: Path) -> bytes:
+    """Return the first few thousand bytes of a file, unpacked if it ends in .gz."""
+    if unpacked_name(path) == path:
+        with open_binary(path, 0) as file:
+            return file.read(_BYTES_AT_THE_START)
+    with refusing_damage(path, "a gzip file"), gzip.open(path) as packed:
+        return packed.read(_BYTES_AT_THE_START)
 
 
 @contextlib.contextmanager

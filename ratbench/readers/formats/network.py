@@ -100,7 +100,7 @@ class Network:
             frequency_response=True,
             parameter=kind,
             reference=ohms if kind else None,
-            reading=f"{reading} of {self.origin}",
+            reading=f"{self.origin}, {reading}",
             warnings=warnings,
         )
 

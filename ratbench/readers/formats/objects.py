@@ -8,8 +8,8 @@ from ...core.errors import InputError
 from ..columns.assembly import assemble
 from ..columns.selection import Selection
 from ..reading import Reading
+from .data_frames import frame_as_table
 from .network import NetworkOptions, from_scikit_rf
-from .text_table import TableOptions, parse_table
 
 _HOW = "pass {} to ratbench.load_problem as its second argument"
 
@@ -30,7 +30,7 @@ def reading_of(item: Any) -> tuple[Reading, str]:
         return Reading(where, NetworkOptions, network.samples, _HOW), name
     name = str(item.attrs.get("name") or "").strip()
     where = f'the data frame "{name}"' if name else "the data frame"
-    table = parse_table(where, item.to_csv(sep="\t").split("\n"), TableOptions(), "tab", "row")
+    table = frame_as_table(item, where)
     return Reading(where, Selection, partial(assemble, table), _HOW), name
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import scipy.linalg
@@ -12,14 +12,18 @@ import scipy.sparse.linalg
 
 from ...core.arrays import Array
 from ...core.errors import InputError
+from ..hints import Unclear
 from ..samples import MOST_NUMBERS
+from .pole_sizes import pole_sizes
 
 MOST_DENSE_STATES = 2_000
 MOST_SPARSE_STATES = 200_000
 
 _SMALL = 100
 _SPARSE_SHARE = 0.05
-_MOST_STATES_FOR_ALL_POLES = 600
+_LEADING_BITS = 20
+
+_Map: TypeAlias = Callable[[Array], Array]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,35 +57,39 @@ class System:
 
     def response(self, s: Array) -> Array:
         """Return C (sE − A)⁻¹ B + D at the points s: (M, p, m), or (M,) if p = m = 1."""
-        solve = self._solve_by_lu if self.is_sparse or self.states <= _SMALL else self._by_schur()
+        factor = self._by_lu if self.is_sparse or self.states <= _SMALL else self._by_schur()
+        times_A, times_E = _accurate_product(self.A), _accurate_product(self.E)
         values = np.empty((len(s), *self.D.shape), dtype=complex)
         for index, point in enumerate(s):
             try:
-                values[index] = self.C @ solve(point) + self.D
+                solve = factor(point)
+                X = solve(self.B)
+                # Elimination mixes rows of very different size; one refinement repairs that.
+                X += solve(self.B - point * times_E(X) + times_A(X))
+                values[index] = self.C @ X + self.D
             except (RuntimeError, np.linalg.LinAlgError):
-                raise InputError(
-                    f"{self.path}: sE − A is singular at {point.imag:g} rad/s; "
-                    "sample elsewhere with band=[LOW,HIGH]"
+                sizes = np.abs(s[s != 0]) if s.any() else np.ones(1)
+                raise Unclear(
+                    f"{self.path}: sE − A is singular at {point.imag:g} rad/s",
+                    {"band": f"[{0.93 * sizes.min():.3g},{1.09 * sizes.max():.3g}]"},
                 ) from None
         return values[:, 0, 0] if self.D.size == 1 else values
 
     def band(self) -> tuple[float, float]:
         """Return frequencies in rad/s a decade below and above the finite, nonzero poles."""
-        sizes = self._pole_sizes() if self.states <= _MOST_STATES_FOR_ALL_POLES else self._bounds()
+        sizes = pole_sizes(self.A, self.E, is_descriptor=self.is_descriptor)
         sizes = sizes[sizes > 1e-13 * sizes.max(initial=0)]
         if not sizes.size:
-            raise InputError(
-                f"{self.path}: its poles suggest no range of frequencies; "
-                "give one in rad/s with band=[LOW,HIGH]"
-            )
+            cause = f"{self.path}: its poles suggest no band of frequencies (in rad/s)"
+            raise Unclear(cause, {"band": "[0.01,100]"})
         return float(sizes.min()) / 10, float(sizes.max()) * 10
 
-    def _solve_by_lu(self, s: complex) -> Array:
+    def _by_lu(self, s: complex) -> _Map:
         factors = scipy.sparse.linalg.splu(s * self.E - self.A)
-        return np.asarray(factors.solve(self.B.astype(complex)))
+        return lambda right: np.asarray(factors.solve(right.astype(complex)))
 
-    def _by_schur(self) -> Callable[[complex], Array]:
-        """Return s -> (sE − A)⁻¹B at O(n²) a point, from A = Q T Z* and E = Q U Z*."""
+    def _by_schur(self) -> Callable[[complex], _Map]:
+        """Return s -> (sE − A)⁻¹ as a map, at O(n²) a point, from A = Q T Z* and E = Q U Z*."""
         A = self.A.toarray()
         if self.is_descriptor:
             T, U, Q, Z = scipy.linalg.qz(A, self.E.toarray(), output="complex")
@@ -90,39 +98,38 @@ class System:
             U, Q = np.eye(self.states, dtype=np.complex128, order="F"), Z
         Q_adjoint = Q.conj().T
 
-        def solve(s: complex) -> Array:
+        def factor(s: complex) -> _Map:
             pencil = s * U
             pencil -= T
+            return lambda right: (
+                Z @ scipy.linalg.solve_triangular(pencil, Q_adjoint @ right, check_finite=False)
+            )
 
-            def once(right: Array) -> Array:
-                return Z @ scipy.linalg.solve_triangular(
-                    pencil, Q_adjoint @ right, check_finite=False
-                )
+        return factor
 
-            # The Schur form mixes rows of very different size; one refinement repairs that.
-            X = once(self.B)
-            return X + once(self.B - s * (self.E @ X) + self.A @ X)
 
-        return solve
+def _accurate_product(matrix: Any) -> _Map:
+    """Return X -> matrix @ X, with about 20 more correct bits where the sums cancel.
 
-    def _pole_sizes(self) -> Array:
-        E = self.E.toarray() if self.is_descriptor else None
-        alpha, beta = np.abs(scipy.linalg.eigvals(self.A.toarray(), E, homogeneous_eigvals=True))
-        finite = beta > 1e-13 * beta.max()
-        return np.asarray(alpha[finite] / beta[finite])
+    Both factors are split into their leading 20 bits and the rest. The product of the leading parts
+    is exact (Ozaki, Ogita, Oishi and Rump 2012), so a response is the same on every processor.
+    """
 
-    def _bounds(self) -> Array:
-        """Estimate the smallest pole by inverse iteration, and the largest from the norms."""
-        try:
-            factors = scipy.sparse.linalg.splu(self.A)
-        except RuntimeError:
-            return np.empty(0)
-        vector, growth = np.random.default_rng(0).standard_normal(self.states), []
-        for _ in range(20):
-            vector = factors.solve(self.E @ (vector / np.linalg.norm(vector)))
-            growth.append(np.log(np.linalg.norm(vector)))
-        largest = abs(self.A).sum(axis=0).max() / abs(self.E).sum(axis=0).max()
-        return np.array([np.exp(-np.mean(growth[10:])), largest])
+    def leading(values: Array, largest: Array) -> Array:
+        unit = np.ldexp(1.0, np.maximum(np.frexp(largest)[1] - _LEADING_BITS, -1000))
+        return np.asarray(np.round(values / unit) * unit)
+
+    whole = scipy.sparse.csr_array(matrix)
+    high = whole.copy()
+    largest = abs(whole).max(axis=1).toarray().ravel()
+    high.data = leading(whole.data, np.repeat(largest, np.diff(whole.indptr)))
+    low = whole - high
+
+    def product(X: Array) -> Array:
+        top = leading(X, np.abs(X).max(axis=0))
+        return np.asarray(high @ top + (whole @ (X - top) + low @ top))
+
+    return product
 
 
 def as_system(path: Path, arrays: Mapping[str, Any]) -> System:

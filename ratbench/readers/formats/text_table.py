@@ -1,30 +1,31 @@
 """Text tables: CSV, TSV and columns between spaces, as people save them."""
 
-import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
-import numpy as np
-
-from ...core.arrays import Array
-from ...core.errors import InputError, RatbenchWarning
+from ...core.errors import InputError
 from ...core.options import Bounds
-from ...core.text import printable
 from ..columns.assembly import assemble
 from ..columns.selection import Selection
-from ..columns.table import Column, ColumnTable
+from ..columns.table import ColumnTable
+from ..hints import Hint, Unclear
 from ..samples import MOST_NUMBERS, Samples
+from .foreign import refuse_by_content, refuse_by_extension
+from .text.body import TextSource, excerpt
+from .text.column_reader import CALCULATE_FORMULAS, notation_of
 from .text.decoding import NotText, read_text
-from .text.dialect import Delimiter, Dialect, detect_dialect, split_regular, split_row
-from .text.layout import Layout, find_layout
-from .text.numerals import Notation, begins_like_number, detect_notation, is_number
+from .text.dialect import Delimiter, Dialect, detect_dialect
+from .text.numerals import Notation
+from .text.sections import find_sections
+from .text.tables import choose_table, parse_tables
 
 MOST_COLUMNS = 2_000
+MOST_MEGABYTES = 500
 
-_CELLS_IN_A_BLOCK = 20_000
-_MOST_STRAYS = 10
+_MOST_SECTIONS = 20_000
 
 
 @dataclass(frozen=True)
@@ -34,10 +35,19 @@ class TableOptions(Selection):
     Attributes:
         decimal: The decimal mark. The other of the two may then group thousands.
         skip: Lines at the top to pass over.
+        header: Whether a first row of numbers is the header.
+        table: Which of several tables to read, from 1, or "all" to join them.
     """
 
     decimal: Literal["point", "comma"] | None = None
     skip: Annotated[int, Bounds(0)] = 0
+    header: bool | None = None
+    table: Annotated[int, Bounds(1)] | Literal["all"] | None = None
+
+    @property
+    def for_parsing(self) -> "TableOptions":
+        """Those that change how the cells are read. Under the others, parsed tables are reused."""
+        return TableOptions(decimal=self.decimal, skip=self.skip, header=self.header)
 
 
 @dataclass(frozen=True)
@@ -47,68 +57,87 @@ class TextOptions(TableOptions):
     delimiter: Delimiter | None = None
 
 
-def read(path: Path, options: TextOptions) -> Samples:
-    """Return the samples of a text table."""
-    try:
-        lines = read_text(path).split("\n")
-    except NotText:
-        raise InputError(
-            f"{path} is not text, or is damaged; ratbench reads text tables, .xlsx, Touchstone, "
-            ".npz and .mat, and tells them apart by the extension"
-        ) from None
-    return assemble(parse_table(str(path), lines, options, options.delimiter), options)
+def reader(path: Path) -> Callable[[TextOptions], Samples]:
+    """Return the function that reads the samples of a text table."""
+    refuse_by_content(path)
+
+    @functools.lru_cache(maxsize=2)
+    def parse(options: TableOptions, delimiter: Delimiter | None) -> list[ColumnTable]:
+        try:
+            return parse_lines(
+                str(path), read_text(path, MOST_MEGABYTES).split("\n"), options, delimiter
+            )
+        except NotText:
+            refuse_by_extension(path)
+            raise InputError(
+                f"{path} is not text, or is damaged; ratbench reads text tables, .xlsx, "
+                "Touchstone, CITI, MDIF, .npy, .npz and .mat, and tells them apart by the extension"
+            ) from None
+        except NoTable:
+            refuse_by_extension(path)
+            raise
+
+    return lambda options: read_table(parse(options.for_parsing, options.delimiter), options)
 
 
-def parse_table(
+class NoTable(Unclear):
+    """Lines among which no row of numbers was found."""
+
+
+def read_table(tables: list[ColumnTable], options: TableOptions, sheet: str = "") -> Samples:
+    """Return the samples of the table that is meant. `sheet` names the sheet that it is on."""
+    table = choose_table(tables, options.table, options)
+    rows = f"{table.line_word}s {table.lines[0]}-{table.lines[-1]}"
+    mark = f"decimal {options.decimal}s" if options.decimal else ""
+    reading = ", ".join(
+        filter(None, [sheet, table.reading or (options.header is not None and rows), mark])
+    )
+    account = ", ".join(filter(None, [sheet, rows, table.account]))
+    return assemble(replace(table, account=account, reading=reading), options)
+
+
+def parse_lines(
     where: str,
     lines: list[str],
     options: TableOptions,
     delimiter: Delimiter | None,
     line_word: str = "line",
-) -> ColumnTable:
-    """Find the table in these lines, and parse every column of it."""
+) -> list[ColumnTable]:
+    """Find the tables in these lines, and parse every column of each."""
     lines[: options.skip] = [""] * min(options.skip, len(lines))
-    dialect = _checked_dialect(where, lines, delimiter)
-    layout = find_layout(lines, dialect)
+    dialect = _checked_dialect(where, lines, options, delimiter)
+    sections = find_sections(lines, dialect, _MOST_SECTIONS)
+    if len(sections) > _MOST_SECTIONS:
+        raise InputError(
+            f"{where}: text interrupts the rows more than {_MOST_SECTIONS:,} times; start such "
+            "lines with #"
+        )
     if options.decimal:
         notation = Notation("." if options.decimal == "point" else ",", grouped=True)
     else:
-        cells = (cell for row in dialect.rows for cell in row)
-        notation = detect_notation(cells, semicolons=dialect.delimiter == "semicolon")
-    place = f"{where}, {line_word}"
-    columns, numbers = _Body(place, lines, dialect, layout, notation).parse()
-    if len(layout.strays) > _MOST_STRAYS:
-        first = layout.strays[0]
-        raise InputError(
-            f'{place} {first + 1}: "{_excerpt(lines[first])}" and {len(layout.strays) - 1:,} more '
-            "lines hold numbers, but differ from the rows; keep one table in the file, or pass "
-            "over lines at its top with skip="
-        )
-    for index in layout.strays:
-        message = f'{place} {index + 1}: left out "{_excerpt(lines[index])}", which is not a row'
-        warnings.warn(message, RatbenchWarning, stacklevel=2)
-    account = f"{line_word}s {layout.body.start + 1}-{layout.body.stop}"
-    account += f", {dialect.delimiter}-separated" if line_word == "line" else ""
-    account += ", decimal commas" if notation.mark == "," else ""
-    doubt = ""
-    if layout.misfit is not None:
-        doubt = (
-            f'{place} {layout.misfit + 1}: "{_excerpt(lines[layout.misfit])}" does not name the '
-            f"{dialect.width} columns below it; mend it, or choose by number, as in [x=1,y=2]"
-        )
-    return ColumnTable(where, account, columns, numbers, line_word, doubt=doubt)
+        columns = [dialect.column(index) for index in range(max(map(len, dialect.rows)))]
+        notation = notation_of(columns, semicolons=dialect.delimiter == "semicolon")
+    source = TextSource(where, line_word, lines, notation, options.header)
+    account = [f"{dialect.delimiter}-separated"] * (line_word == "line")
+    account += ["decimal commas"] * (notation.mark == ",")
+    return [replace(each, account=", ".join(account)) for each in parse_tables(source, sections)]
 
 
-def _checked_dialect(where: str, lines: Sequence[str], delimiter: Delimiter | None) -> Dialect:
+def _checked_dialect(
+    where: str, lines: Sequence[str], options: TableOptions, delimiter: Delimiter | None
+) -> Dialect:
     dialect = detect_dialect(lines, delimiter)
     if dialect is None:
         filled = [line for line in lines if line.strip()]
-        example = (
-            f' (it has "{_excerpt(filled[len(filled) // 2])}")' if filled else " (it is empty)"
-        )
-        raise InputError(
-            f"{where} has no row with two plain numbers{example}; a table needs a column for x and "
-            "one for y, with any units in the header"
+        typical = filled[len(filled) // 2] if filled else ""
+        if any(cell.startswith("=") for cell in typical.replace('"', "").split("\t")):
+            raise InputError(f"{where} holds formulas with no stored values; {CALCULATE_FORMULAS}")
+        hints: list[Hint] = [{"skip": None}, {"delimiter": None}]
+        example = f'it has "{excerpt(typical)}"' if filled else "it is empty"
+        raise NoTable(
+            f"{where} has no row with two plain numbers ({example}), and a table needs a column "
+            "for x and one for y",
+            *(hints if options.skip or delimiter else []),
         )
     if dialect.width > MOST_COLUMNS or dialect.width * len(lines) > MOST_NUMBERS:
         raise InputError(
@@ -116,85 +145,3 @@ def _checked_dialect(where: str, lines: Sequence[str], delimiter: Delimiter | No
             f"{MOST_COLUMNS:,} columns or {MOST_NUMBERS:,} cells; each sample is one row"
         )
     return dialect
-
-
-@dataclass(frozen=True)
-class _Body:
-    """The rows of a table. They are parsed in blocks, so that an odd line slows only its own."""
-
-    place: str
-    lines: Sequence[str]
-    dialect: Dialect
-    layout: Layout
-    notation: Notation
-
-    def parse(self) -> tuple[tuple[Column, ...], Array]:
-        """Return the columns, and the number of each row's line."""
-        names, body = self.layout.names, self.layout.body
-        parts: list[list[Array]] = [[] for _ in names]
-        faults: dict[int, tuple[int, str]] = {}
-        numbers: list[Array] = []
-        step = max(1, _CELLS_IN_A_BLOCK // len(names))
-        for start in range(0, len(body), step):
-            kept, cells = self._split(body[start : start + step])
-            numbers.append(kept + 1)
-            for index, column in enumerate(cells):
-                if index in faults and index not in self.dialect.numeric:
-                    parts[index].append(
-                        np.full(len(kept), np.nan)
-                    )  # Rejecting a word as a number is slow.
-                    continue
-                values, fault = self.notation.parse_all(column)
-                parts[index].append(values)
-                if fault is not None:
-                    faults.setdefault(index, (kept[fault] + 1, column[fault].strip()))
-        columns = (
-            self._column(index, np.concatenate(part), faults.get(index))
-            for index, part in enumerate(parts)
-        )
-        return tuple(columns), np.concatenate(numbers)
-
-    def _split(self, block: range) -> tuple[Array, list[list[str]]]:
-        """Return the lines of a block that are rows, and its cells by column."""
-        delimiter, width = self.dialect.delimiter, len(self.layout.names)
-        columns = split_regular(self.lines[block.start : block.stop], delimiter, width)
-        if columns and "" not in columns[self.dialect.numeric[0]]:
-            return np.arange(block.start, block.stop), columns
-        rows = {i: self._fit(i, row) for i in block if (row := split_row(self.lines[i], delimiter))}
-        columns = [[row[index] for row in rows.values()] for index in range(width)]
-        return np.array(list(rows), dtype=int), columns
-
-    def _fit(self, index: int, cells: list[str]) -> list[str]:
-        width = len(self.layout.names)
-        if any(cell.strip() for cell in cells[width:]):
-            raise InputError(
-                f'{self.place} {index + 1}: "{_excerpt(self.lines[index])}" has {len(cells)} '
-                f"cells, and the other rows {width}; mend it, or start it with # to leave it out"
-            )
-        # Between spaces, nothing shows which cell is the missing one.
-        unknown = self.dialect.delimiter == "space" and len(cells) <= self.dialect.numeric[-1]
-        return [""] * width if unknown else cells + [""] * (width - len(cells))
-
-    def _column(self, index: int, values: Array, fault: tuple[int, str] | None) -> Column:
-        values = values if values.imag.any() else values.real
-        column = Column(index + 1, self.layout.names[index], values)
-        if fault is None:
-            return column
-        line, cell = fault
-        named = f"column {column}" if column.name else column
-        start = f'{self.place} {line}: "{_excerpt(cell)}" in {named}'
-        if is_number(cell):
-            message = f"{start} has an unclear decimal mark; write decimal=point or decimal=comma"
-        else:
-            message = f"{start} is not a number; leave the cell empty to skip the row"
-            if line - self.layout.body.start <= 20 and self._starts_table(line):
-                message += f", or write skip={line - 1} if the table starts here"
-        is_text = not column.finite.size and not begins_like_number(cell)
-        return Column(column.number, column.name, values, message, is_text)
-
-    def _starts_table(self, line: int) -> bool:
-        return not any(map(is_number, split_row(self.lines[line - 1], self.dialect.delimiter)))
-
-
-def _excerpt(text: str) -> str:
-    return printable(text.strip(), 60)

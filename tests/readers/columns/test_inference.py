@@ -70,6 +70,19 @@ def table(header, keys):
         ("", "f re im", "y=2+3,axis=khz", HZ * 1e3),
         ("", "f db deg", "y=2+3,axis=hz,magnitude=db,phase=deg", HZ),
         ("", "s h", "axis=s", 1),
+        ("", "f re -im", "x=1,y=2-3,axis=hz", HZ),
+        ("freq_hz,re,im,coherence", "f re im t", "", HZ),
+        ("Time (s),Freq (Hz),Status,Zre,Zimg", "t f 0 re im", "", HZ),
+        ("freq_hz,re,dre,im,dim", "f re u im u", "", HZ),
+        ("freq_hz,re_std,im_std,re,im", "f u u re im", "", HZ),
+        ("freq_hz,sigma_re,sigma_im,temperature", "f re im t", "", HZ),
+        ("freq_hz,omega,re,im", "f f re im", "", HZ),
+        ("freq_hz,gain_db,freq_hz,phase_deg", "f db f deg", "", HZ),
+        ("#,Frequency (Hz),Amplitude,Gain (dB),Phase (°)", "n f u db deg", "", HZ),
+        ("Frequency (Hz),Amplitude (V),Z (Ω),Phase (°)", "f 0 mag deg", "", HZ),
+        ("Frequency (Hz),Resistance,Reactance", "f re im", "", HZ),
+        ("Frequency (Hz),R (Ohm),X (Ohm)", "f re im", "", HZ),
+        ("frequency,vr(err),vi(err)", "f re im", "", HZ),
     ],
 )
 def test_a_response_becomes_mirrored_samples_at_i_omega(read, header, keys, options, scale):
@@ -110,6 +123,22 @@ def test_a_response_becomes_mirrored_samples_at_i_omega(read, header, keys, opti
         ("x2,x1,y", "t f u", "", "f t", "u"),
         ("w,l,area", "t f u", "", "t f", "u"),
         ("a+b,c", "t f", "y=a+b", "f", "t"),
+        ("x,y,sigma", "t f u", "", "t", "f"),
+        ("y,x,err", "t f u", "", "f", "t"),
+        ("x,dx,y,dy", "t u f u", "", "t", "f"),
+        ("t,value,error", "t f u", "", "t", "f"),
+        ("dose,mean,SEM", "t f u", "", "t", "f"),
+        ("T (K),dT (K),R (Ohm),dR (Ohm)", "t u f u", "", "t", "f"),
+        ("V,I,U(I)", "t f u", "", "t", "f"),
+        ("V,I,ΔI", "t f u", "", "t", "f"),
+        ("a,b,±", "t f u", "", "t", "f"),
+        ("x,u(x)", "t u", "", "t", "u"),
+        ("I (A),T (K),U (V)", "t f u", "", "t f", "u"),
+        (",h,error", "n t u", "", "t", "u"),
+        ("a,b,Sample No.", "t u n", "", "t", "u"),
+        ("Unnamed: 0,index,a,b,status", "n n t u 0", "", "t", "u"),
+        ("time (s),x,y", "f t u", "", "t", "u"),
+        ("i,a,b", "n t u", "", "t", "u"),
     ],
 )
 def test_other_tables_keep_their_numbers(read, header, keys, options, x, y):
@@ -122,36 +151,32 @@ def test_other_tables_keep_their_numbers(read, header, keys, options, x, y):
 @pytest.mark.parametrize(
     ("header", "keys"),
     [
-        ("freq_hz,re,im,coherence", "f re im t"),
         ("freq_hz,gain1,gain2", "f t u"),
         ("Frequency (Hz),R,X", "f re im"),
         ("freq_hz,X,Y", "f re im"),
         ("gain_db,freq_hz", "db f"),
-        ("x,y,sigma", "t f u"),
         ("x,y,temperature", "t f u"),
-        ("y,x,err", "t f u"),
+        ("mu,sigma,y", "t f u"),
+        ("degree,error,seconds", "f u t"),
+        ("a,b,c", "t u 0"),
+        ("x,y,x,y", "t u f re"),
         ("t,value,weight", "t f u"),
-        ("t,value,error", "t f u"),
         ("", "n t u"),
         ("x1,x2", "t u"),
     ],
 )
-def test_unclear_columns_are_refused_with_options_that_work(read, header, keys):
-    with pytest.raises(InputError, match="choose the columns") as refusal:
-        read(table(header, keys))
-    offered = str(refusal.value).partition("as in ")[2].split(" or ")
-    assert len({read(table(header, keys), each[1:-1]).data_hash for each in offered}) == len(
-        offered
-    )
+def test_unclear_columns_are_refused_with_different_readings(save, offered, header, keys):
+    problems = offered(save(table(header, keys)))
+    assert len({each.data_hash for each in problems.values()}) == len(problems) > 0
 
 
 @pytest.mark.parametrize(
     ("header", "keys", "options", "message"),
     [
         ("freq,re,im", "f re im", "", "axis=hz"),
-        ("freq_hz,mag,phase", "f mag deg", "", "write phase=deg or phase=rad"),
-        ("freq_hz,mag,phase_deg", "f db deg", "", "write magnitude=linear or magnitude=db"),
-        ("freq_hz,gain,phase_deg", "f mag deg", "", "write magnitude=linear or magnitude=db"),
+        ("freq_hz,mag,phase", "f mag deg", "", "[phase=deg]"),
+        ("freq_hz,mag,phase_deg", "f db deg", "", "[magnitude=db]"),
+        ("freq_hz,gain,phase_deg", "f mag deg", "", "[magnitude=linear]"),
         ("", "f re im", "axis=hz", "y=2+3"),
         ("freq_hz,re,phase", "f re deg", "y=re+phase", "make no complex number"),
         ("a,b", "t u", "y=b,phase=deg", "need two columns"),
@@ -162,7 +187,7 @@ def test_unclear_columns_are_refused_with_options_that_work(read, header, keys):
         ("a,b,b", "t u f", "y=b", "by number: 2 or 3"),
         ("s,H", "s h", "axis=hz", "axis=s"),
         ("x,y,weight", "f u t", "", "line 3: a weight must not be negative"),
-        ("", "t u f re im mag db deg rad -im", "", "each sample in a row"),
+        ("", "t u f re im mag db deg rad -im", "", "each sample must be in a row"),
         ("a,b", "t u", "axsi=hz", 'did you mean "axis"'),
     ],
 )
@@ -202,7 +227,7 @@ def test_weights_are_mirrored_and_combine_with_relative_ones(read):
 
 def test_a_sorted_first_column_of_three_keeps_the_default_with_a_warning(read):
     text = "".join(f"{k + 0.5} {k % 3} {k * k}\n" for k in range(10))
-    with pytest.warns(RatbenchWarning, match=re.escape("[x=1,y=[2,3]] or [x=1,y=2+3]")):
+    with pytest.warns(RatbenchWarning, match=re.escape("[x=1,y=[2,3]]")):
         assert read(text).variables == 2
     assert read(text, "x=[1,2]").variables == 2
 

@@ -1,8 +1,11 @@
 """Samples and systems in .npz and .mat files."""
 
+import subprocess
+
 import numpy as np
 import pytest
 import scipy.io
+import scipy.linalg
 import scipy.sparse
 
 from ratbench.core.errors import InputError, RatbenchWarning
@@ -94,7 +97,7 @@ def test_fields_of_a_structure_are_arrays(mat):
         (OSCILLATOR | {"Ts": 0.1}, "", "discrete time"),
         (OSCILLATOR | {"A": [[0, 1], [-4, 0]], "w": [1, 2]}, "", "singular at 2 rad/s"),
         (OSCILLATOR, "band=[10,1]", "0 < LOW < HIGH"),
-        (OSCILLATOR, "axis=hz", "takes band="),
+        (OSCILLATOR, "axis=hz", 'takes no option "axis"'),
     ],
 )
 def test_unclear_archives_are_refused(archive, arrays, options, message):
@@ -179,3 +182,81 @@ def test_public_systems_give_their_published_magnitudes(public_data, load, name)
     assert np.array_equal(problem.x, 1j * stored["w"].ravel())
     column_major = abs(problem.y).reshape(len(problem.y), -1, order="F")
     np.testing.assert_allclose(column_major, stored["mag"], rtol=1e-6)
+
+
+def chain(masses):
+    """Return A and B of free masses between springs, which have a double pole at 0."""
+    difference = scipy.sparse.diags_array(
+        [1.0, -1], offsets=[0, 1], shape=(len(masses) - 1, len(masses))
+    )
+    K = scipy.sparse.diags_array(1 / masses) @ (3.7 * difference.T @ difference)
+    A = scipy.sparse.block_array([[None, scipy.sparse.eye_array(len(masses))], [-K, -0.01 * K]])
+    return {"A": A.tocsc(), "B": np.eye(2 * len(masses))[:, [len(masses)]]}, K.toarray()
+
+
+@pytest.mark.parametrize(
+    "masses", [np.array([1, 1.3, 1.6]), np.linspace(1, 1.6, 320), np.ones(320)]
+)
+def test_the_band_of_free_masses_covers_their_modes(mat, masses):
+    system, K = chain(masses)
+    modes = np.sort(np.sqrt(abs(np.linalg.eigvals(K))))[1:]
+    low, high = abs(mat(system, "samples=4").x[:2])
+    assert low == pytest.approx(modes[0] / 10, rel=1e-3)
+    assert 9.99 * modes[-1] <= high < 50 * modes[-1]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_band_ignores_multiple_poles_at_zero_and_infinity_in_any_basis(mat, seed):
+    nilpotent, one = np.eye(3, k=1), np.eye(3)
+    A = scipy.linalg.block_diag(nilpotent, np.diag([-2.0, -30]), one)
+    E = scipy.linalg.block_diag(one, np.eye(2), nilpotent)
+    P, Q = np.random.default_rng(seed).standard_normal((2, 8, 8))
+    problem = mat({"A": P @ A @ Q, "E": P @ E @ Q, "B": np.ones((8, 1))}, "samples=4")
+    np.testing.assert_allclose(abs(problem.x[:2]), [0.2, 300], rtol=1e-6)
+
+
+def test_the_band_keeps_a_true_pole_that_is_very_slow(mat):
+    problem = mat({"A": [[-1e-9, 1], [0, -10]], "B": np.ones((2, 1))}, "samples=4")
+    np.testing.assert_allclose(abs(problem.x[:2]), [1e-10, 100])
+
+
+@pytest.mark.slow
+def test_the_band_of_a_public_circuit_starts_below_its_smallest_pole(public_data, load):
+    low, high = abs(load(public_data("MNA_1.mat"), "samples=4").problem.x[:2])
+    assert low == pytest.approx(5.75e3, rel=1e-3)
+    assert 1e13 < high < 1e18
+
+
+def test_arrays_beside_matlab_strings_are_read(public_data, load):
+    problem = load(public_data("workspace_with_strings.mat")).problem
+    np.testing.assert_allclose(problem.y, np.exp(problem.x))
+
+
+@pytest.mark.parametrize("dtype", [">f8", ">i2", "<f2", ">f2", ">c16"])
+def test_any_byte_order_and_precision_is_read(tmp_path, load, dtype):
+    np.savez(tmp_path / "a.npz", x=(2 * X).astype(dtype), y=(4 * X).astype(dtype))
+    assert np.array_equal(load(tmp_path / "a.npz").problem.y, 4 * X)
+    np.savez(tmp_path / "b.npz", A=np.array([[-2]], dtype), B=np.array([[1]], dtype))
+    problem = load(tmp_path / "b.npz", "samples=4").problem
+    np.testing.assert_allclose(problem.y, 1 / (problem.x + 2))
+
+
+def test_one_numpy_array_is_a_table(tmp_path, load):
+    np.save(tmp_path / "a.npy", np.column_stack([X, H]))
+    np.save(tmp_path / "b.npy", np.rec.fromarrays([H, X], names="y,x"))
+    np.save(tmp_path / "c.npy", np.array([{}, {}]))
+    for name in ("a.npy", "b.npy"):
+        assert np.array_equal(load(tmp_path / name).problem.y, H)
+    with pytest.raises(InputError, match="Python objects"):
+        load(tmp_path / "c.npy")
+
+
+def test_what_octave_saves_is_read_or_refused_with_the_way_to_save_it(tmp_path, load, program):
+    forms = ["-text", "-binary", "-ascii", "-z", "-v7", "-v6", "-v4"]
+    script = "x = 1:3; y = x.^2;" + "".join(f"save {form} a{form}.mat x y;" for form in forms)
+    subprocess.run([program("octave"), "-qf", "--eval", script], cwd=tmp_path, check=True)
+    for form in forms[:4]:
+        with pytest.raises(InputError, match="save -v7"):
+            load(tmp_path / f"a{form}.mat")
+    for form in forms[4:]:
+        assert load(tmp_path / f"a{form}.mat").problem.y.tolist() == [1, 4, 9]

@@ -11,6 +11,10 @@ X, Y = [0.5, 2, 1234.5], [-1.25, 3, 0.004]
 ROWS = "0.5,-1.25\n2,3\n1234.5,0.004\n"
 SWAPPED = "-1.25,0.5\n3,2\n0.004,1234.5\n"
 SPACED = SWAPPED.replace(",", "  ")
+MARKED_ROWS = [
+    *(f"7,{mark}" for mark in ("NA", "n/a", "#N/A", "-", "#DIV/0!", "#NV", "-1.#IND", "OVLD")),
+    *("#N/A,7", "#div/0!,7", "NA,NA", "null,7", "7,9.9E37", "-9.91e+37,7"),
+]
 
 SAME_TABLE = {
     "no header": ROWS,
@@ -57,6 +61,20 @@ SAME_TABLE = {
     "column of words": 'who,a,b\nAnn,0.5,-1.25\n"Bob, Jr",2,3\n,1234.5,0.004\n',
     "sparse remarks": "a,b,note\n0.5,-1.25\n2,3,checked twice\n1234.5,0.004\n",
     "constant column": "a,temp,b\n0.5,20,-1.25\n2,20,3\n1234.5,20,0.004\n",
+    "quoted header": '"y   x"\n' + SWAPPED,
+    "header quoted whole": '"y,x"\n' + SWAPPED,
+    "marker under the header": "y,x\nBEGIN_DATA\n" + SWAPPED + "END_DATA\n",
+    "marker of two words": "y x\nEnd Comments\n" + SPACED,
+    "marker under a commented header": "# y x\n[Data]\n" + SPACED,
+    "marker under units": "y,x\nV,mm\n<data>,\n" + SWAPPED,
+    "index that is shuffled": ",a,b\n7,0.5,-1.25\n0,2,3\n3,1234.5,0.004\n",
+    "index of two levels": ",,a,b\n0,7,0.5,-1.25\n0,8,2,3\n1,7,1234.5,0.004\n",
+    "index and numbered header": ",0,1\n0,0.5,-1.25\n1,2,3\n2,1234.5,0.004\n",
+    "prefixes": "500m,-1.25\n2,3\n1.2345k,4m\n",
+    "units in cells": "a,b\n500 mV,-1.25 A\n2 V,3 A\n1.2345 kV,4 mA\n",
+    "units between spaces": "y x\n-1.25 V 500 ms\n3 V 2 s\n4 mV 1234.5 s\n",
+    "a column of units": "a,unit,b\n500,mV,-1.25\n2,V,3\n1.2345,kV,0.004\n",
+    "header twice": "y,x\n-1.25,0.5\n3,2\ny,x\n0.004,1234.5\n",
     "time stamps": "when,x,y\n2020-01-01 10:00,0.5,-1.25\n2020-01-02 10:00,2,3\n,1234.5,0.004\n",
 }
 
@@ -85,7 +103,7 @@ def test_every_float_comes_back_exactly(read, rows, marks):
     assert list(zip(problem.x, problem.y, strict=True)) == rows
 
 
-@pytest.mark.parametrize("row", ["7,", ",7", "7", "7,NaN", "-inf,7", '7,""'])
+@pytest.mark.parametrize("row", ["7,", ",7", "7", "7,NaN", "-inf,7", '7,""', *MARKED_ROWS])
 @pytest.mark.parametrize("line", [2, 3, 5])
 def test_a_row_with_an_empty_cell_is_dropped_and_its_line_named(read, row, line):
     lines = ["a,b", *ROWS.split()]
@@ -120,19 +138,19 @@ def test_numbers_beside_the_table_are_left_out_with_a_warning(read, text, line):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("f,gain\n1,2\n2,n/a\n3,4\n", 'line 3: "n/a" in column "gain" is not a number; leave'),
-        ("a,b\nn/a,2\n" + ROWS, 'line 2: "n/a" in column "a"'),
+        ("f,gain\n1,2\n2,high\n3,4\n", 'line 3: "high" in column "gain" is not a number'),
+        ("a,b\nlow,2\n" + ROWS, 'line 2: "low" in column "a"'),
         ("a,b\n" + ROWS + "5,oops\n", 'line 5: "oops"'),
-        ("a,b\n1,2\n#N/A,3\n4,5\n", 'line 3: "#N/A"'),
-        (ROWS + "5 kHz,3\n", 'line 4: "5 kHz"'),
-        ("5 kHz,3\n" + ROWS, 'line 1: "5 kHz"'),
-        ("a,b,c\n1 kHz,2,3\n2 kHz,4,5\n", '"1 kHz" in column "a"'),
+        (ROWS + "5 apples,3\n", 'line 4: "5 apples"'),
+        ("5 apples,3\n" + ROWS, 'line 1: "5 apples"'),
+        ("a,b\n1 kHz,2\n2 mV,4\n", 'line 3: column "a" has cells in Hz and in V'),
+        ("f (kHz),b\n1,2\n2 MHz,4\n", "line 3: .* has a unit in its name and in some cells"),
         ("a,b\n" + ROWS + "1,234.5,6\n", "line 5: .* has 3 cells"),
         ("a,b\n0,5,1,25\n1,5,3,75\n", "does not name the 4 columns"),
         ("freq re im\n1 2 3 4\n5 6 7 8\n", "does not name the 4 columns"),
-        ("a\tb\n1,000\t2,500\n3,000\t4,500\n", "decimal=point or decimal=comma"),
-        ("a;b\n1,5;2,5\n3.5;4,5\n", "decimal=point or decimal=comma"),
-        ("lo,hi\n1,100\n\nx,y\n" + ROWS, "skip=3"),
+        ("a\tb\n1,000\t2,500\n3,000\t4,500\n", "(?s)decimal=point.*decimal=comma"),
+        ("a;b\n1,5;2,5\n3.5;4,5\n", "unclear decimal mark$"),
+        ("lo,hi\n1,100\n\nx,y\n" + ROWS, "table=2"),
         ("a,b\n" + ROWS * 9 + "Marker,1,2\n" * 11, "line 29: .* and 10 more lines"),
         ("", "it is empty"),
         ("x\n1\n2\n", "no row with two plain numbers"),

@@ -1,10 +1,11 @@
 import pickle
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
 
-from ratbench.core.errors import InputError
+from ratbench.core.errors import InputError, RatbenchWarning
 
 skrf = pytest.importorskip("skrf")
 
@@ -144,3 +145,60 @@ def test_only_a_whole_matrix_or_a_diagonal_entry_is_a_network(read, kind, option
     problem = read(text, options, "a.ts")
     assert problem.parameter == parameter
     assert (problem.impedances is None) if ohms is None else problem.impedances.tolist() == ohms
+
+
+def test_the_note_names_the_kind_and_the_reference(save, load, offered):
+    path = save("# Hz S RI R 75\n" + TWO_PORT, "a.s2p")
+    assert "2-port S-parameters (reference 75 Ω)" in load(path).note
+    offered(path, "reference=50", "does not renormalise")
+
+
+def solved(*impedances):
+    blocks = (
+        f"{k} 1 0 2 0 3 0 4 0\n! Gamma ! 0 1 0 1\n! Port Impedance{z}\n"
+        for k, z in enumerate(impedances, 1)
+    )
+    return "# Hz S RI R\n" + "".join(blocks)
+
+
+@pytest.mark.parametrize("ohms", ["40 0 60 0", " 40 0\n! 60 0", " 40 0 0 0\n! 0 0 60 0"])
+def test_a_field_solvers_port_impedances_are_the_reference(read, ohms):
+    assert read(solved(ohms, ohms), name="a.s2p").impedances.tolist() == [40, 60]
+
+
+def test_port_impedances_that_vary_are_warned_of_and_not_kept(read):
+    with pytest.warns(RatbenchWarning, match="vary with frequency, between 40 and 61"):
+        problem = read(solved(" 40 0 60 0", " 41 0 61 0"), name="a.s2p")
+    assert (problem.parameter, problem.impedances) == ("S", None)
+
+
+def mixed(order):
+    rows = "\n".join(" ".join(f"{row}{column} 0" for column in "12345") for row in "12345")
+    text = version_two(f"[Mixed-Mode Order] {order}", data=f"1 {rows}")
+    return text.replace("Ports] 2", "Ports] 5")
+
+
+def test_mixed_mode_keeps_the_files_order_and_agrees_with_scikit_rf(save, load):
+    path = save(mixed("D4,3 S5 C1,2 D1,2 C4,3"), "a.ts")
+    problem = load(path).problem
+    assert problem.y[0, 0].tolist() == [11, 12, 13, 14, 15]
+    assert problem.impedances.tolist() == [100, 50, 25, 100, 25]
+    theirs = skrf.io.Touchstone(str(path)).s[0]  # In the order D1, C1, D2, C2, S3.
+    for name, entry in {"SDD21": (2, 0), "scd11": (1, 0), "SSC32": (4, 3)}.items():
+        assert load(path, f"y={name}").problem.y[0] == theirs[entry]
+    assert load(path, "y=SDD22").problem.impedances.tolist() == [100]
+
+
+@pytest.mark.parametrize("order", ["D1,2 C1,2", "D1,2 D1,2 S3 S4 S5", "D1,2 C1,2 S3 S4 S6", "X1"])
+def test_a_wrong_mixed_mode_order_is_refused(read, order):
+    with pytest.raises(InputError, match="must name each of the 5 ports"):
+        read(mixed(order), name="a.ts")
+
+
+def test_the_files_that_scikit_rf_ships_equal_its_own_reading(load):
+    paths = sorted(Path(skrf.__file__).parent.glob("data/*.s?p"))
+    assert paths
+    for path in paths:
+        theirs, problem = skrf.io.Touchstone(str(path)), load(path, "mirror=false").problem
+        np.testing.assert_allclose(problem.y, np.squeeze(theirs.s), rtol=1e-14)
+        assert np.array_equal(problem.impedances, theirs.z0[0])

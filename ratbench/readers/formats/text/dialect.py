@@ -7,22 +7,27 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from .cells import SHEET_ERRORS, is_value, read_suffix
 from .numerals import is_number
 
 Delimiter = Literal["tab", "semicolon", "pipe", "comma", "space"]
 
-_CHARACTERS: dict[Delimiter, str] = {
+CHARACTERS: dict[Delimiter, str] = {
     "tab": "\t",
     "semicolon": ";",
     "pipe": "|",
     "comma": ",",
     "space": " ",
 }
-_HASH = r"#(?!N/A|[A-Z/0]+[!?]|#+(?:[,;\t]))"  # Not a spreadsheet's #N/A, #DIV/0! or ####.
+# Not a spreadsheet's #N/A, #DIV/0! or ####.
+_HASH = rf"(?!(?i:{SHEET_ERRORS})(?!\w))#(?![A-Z/0]+[!?]|#+(?:[,;\t]))"
 _COMMENT = re.compile(rf"""\s*"?(?:{_HASH}|[%!*]|//|```|[-=_+|:\s]*[-=_]{{3}}[-=_+|:\s]*$)""")
 _REMARK = re.compile(rf"\s(?:{_HASH}|!|//|%\s*\w).*")
 _SPACED_COMPLEX = re.compile(r"(?<=\d) ([-+]) +(?=[\d.][\d.eE+-]*[ij])")
-_WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
+# The parts of a complex number, in parentheses or with a comma before the tab that divides them.
+_BRACKETED_PAIR = re.compile(r"(?<![^\s,;])\(\s*[-+−]?\.?\d[^(),;]*(?:[,;][^(),;]+){1,3}\)")
+_PAIR_AROUND_TAB = re.compile(r"(?<=\d),\t(?=[-+ ]?\d)")
+_WORD = re.compile(r'"((?:[^"]|"")*)"|([^ \t]+)')
 _ODD_MARKS = ("#", "!", "%", "*", "//", "`", "--", "==", "__")
 _SAMPLED_LINES = 200
 _SAMPLED_CELLS = 20_000
@@ -43,6 +48,16 @@ class Dialect:
     numeric: tuple[int, ...]
     rows: Sequence[list[str]]
 
+    def column(self, index: int) -> list[str]:
+        """Return the sampled cells at one position."""
+        return [row[index] for row in self.rows if index < len(row)]
+
+    @property
+    def unit_cells(self) -> list[int]:
+        """The positions that hold only the unit of the number before them, as in "5 kHz"."""
+        after = (index + 1 for index in self.numeric if index + 1 < self.width)
+        return [index for index in after if all(map(read_suffix, self.column(index)))]
+
 
 def is_comment(line: str, delimiter: Delimiter) -> bool:
     """Return whether a line is a comment, a rule of dashes or a code fence."""
@@ -51,11 +66,17 @@ def is_comment(line: str, delimiter: Delimiter) -> bool:
 
 def split_line(line: str, delimiter: Delimiter) -> list[str]:
     """Return the cells of a line, unquoted but not trimmed."""
+    if "(" in line and '"' not in line and delimiter != "tab":
+        line = _BRACKETED_PAIR.sub(r'"\g<0>"', line)
+    if delimiter == "tab" and ",\t" in line:
+        line = _PAIR_AROUND_TAB.sub(",", line)
     if delimiter == "space":
-        return [a or b for a, b in _WORD.findall(_SPACED_COMPLEX.sub(r"\1", line))]
+        return [
+            a.replace('""', '"') or b for a, b in _WORD.findall(_SPACED_COMPLEX.sub(r"\1", line))
+        ]
     if '"' in line and len(line) < csv.field_size_limit():
-        return next(csv.reader([line], delimiter=_CHARACTERS[delimiter], skipinitialspace=True))
-    return line.split(_CHARACTERS[delimiter])
+        return next(csv.reader([line], delimiter=CHARACTERS[delimiter], skipinitialspace=True))
+    return line.split(CHARACTERS[delimiter])
 
 
 def split_row(line: str, delimiter: Delimiter) -> list[str]:
@@ -72,7 +93,14 @@ def split_regular(lines: Sequence[str], delimiter: Delimiter, width: int) -> lis
     One split of the joined text is several times faster than one for each line.
     """
     text = " \n ".join(lines) if delimiter == "space" else "\n".join(lines)
-    if any(mark in text for mark in _ODD_MARKS) or (delimiter != "semicolon" and ";" in text):
+    # A search for one character is many times faster than one for two.
+    if any(mark[0] in text and mark in text for mark in _ODD_MARKS):
+        return None
+    if delimiter != "semicolon" and ";" in text:
+        return None
+    if delimiter == "tab" and "," in text and ",\t" in text:
+        text = _PAIR_AROUND_TAB.sub(",", text)
+    if delimiter != "tab" and "(" in text and _BRACKETED_PAIR.search(text):
         return None
     if delimiter == "space":
         if '"' in text or "\u00a0" in text or "\u202f" in text:
@@ -80,7 +108,7 @@ def split_regular(lines: Sequence[str], delimiter: Delimiter, width: int) -> lis
         text = _SPACED_COMPLEX.sub(r"\1", text) if " + " in text or " - " in text else text
         cells = text.replace("\n", "\0").split()
     else:
-        character = _CHARACTERS[delimiter]
+        character = CHARACTERS[delimiter]
         if '"' in text:
             return _split_quoted(lines, character, width)
         cells = text.replace("\n", f"{character}\0{character}").split(character)
@@ -105,7 +133,7 @@ def detect_dialect(lines: Sequence[str], delimiter: Delimiter | None) -> Dialect
     sample = _spread([line for line in lines if line and not line.isspace()])
     if delimiter:
         return _try(sample, delimiter)[1]
-    found = {each: _try(sample, each) for each in _CHARACTERS}
+    found = {each: _try(sample, each) for each in CHARACTERS}
     if found["tab"][1] and _tabs_only_align(sample):
         del found["tab"]
     best = max(score for score, _ in found.values())
@@ -134,9 +162,10 @@ def _try(sample: Sequence[str], delimiter: Delimiter) -> tuple[float, Dialect | 
     rows: dict[tuple[int, ...], list[list[str]]] = {}
     for line in sample:
         cells = split_row(line, delimiter)
-        numeric = tuple(index for index, cell in enumerate(cells) if is_number(cell))
+        numeric = tuple(index for index, cell in enumerate(cells) if is_value(cell))
         if len(numeric) >= 2:
-            share = len(numeric) / sum(1 for cell in cells if cell.strip())
+            units = sum(bool(read_suffix(cell)) for i in numeric for cell in cells[i + 1 : i + 2])
+            share = len(numeric) / (sum(1 for cell in cells if cell.strip()) - units)
             # Split at spaces, any sentence with two numbers in it would pass for a row.
             scores[numeric] = scores.get(numeric, 0) + share ** (5 if delimiter == "space" else 2)
             rows.setdefault(numeric, []).append(cells)

@@ -11,34 +11,57 @@ from .numerals import is_number
 _COMMENT_MARK = re.compile(r"^\s*(?:[#%!*]+|//|;+(?= ))(?![,;\t])\s*")
 _HAS_TEXT = re.compile(r"(?!```).*([^\W_]|[°%]|[(\[]-)")
 _UNIT_AFTER_NAME = re.compile(r"[(\[].*|[kMGT]?Hz|dB|deg|rad(/s)?", re.IGNORECASE)
+_MARKER = re.compile(r"(?<![a-z])(begin|start|end|data)(?![a-z])", re.IGNORECASE)
 _LINES_SEARCHED = 20
+_MOST_MARKERS = 3
 
 
-def read_header(lines: Sequence[str], top: int, dialect: Dialect) -> tuple[list[str], int | None]:
-    """Return the names above line `top`; or blanks, and any header that does not fit the rows.
+def read_header(
+    lines: Sequence[str], above: range, dialect: Dialect
+) -> tuple[list[str], int | None]:
+    """Return the names in the lines above the rows; or blanks, and any header that does not fit.
 
-    The header is the nearest line of text, or a comment below that if its names say more.
+    The header is the nearest line of text, or a comment below that if its names say more. It may
+    stand above markers such as "End Comments", if its names show that it is no title.
     """
-    texts = (index for index in reversed(range(top)) if _HAS_TEXT.match(lines[index]))
+    texts = (index for index in reversed(above) if _HAS_TEXT.match(lines[index]))
     nearby = list(islice(texts, _LINES_SEARCHED))
     plain = [index for index in nearby if not is_comment(lines[index], dialect.delimiter)][:1]
     comments = [index for index in nearby if not plain or index > plain[0]]
-    above = dict(zip_longest(nearby, (lines[index] for index in nearby[1:]), fillvalue=""))
-    found = [
-        _merge(_names(above[index], dialect), names)
-        for index in (*plain, *comments)
-        if (names := _names(lines[index], dialect))
-    ]
+    upper = dict(zip_longest(nearby, (lines[index] for index in nearby[1:]), fillvalue=""))
+
+    def headers(indices: Sequence[int]) -> list[list[str]]:
+        return [
+            _merge(_names(upper[index], dialect), names)
+            for index in indices
+            if (names := _names(lines[index], dialect))
+        ]
+
+    found = headers([*plain, *comments])
+    misfits = (i for i in (*plain, *comments[:1]) if _is_misfit(lines[i], dialect, i == above[-1]))
+    misfit = next(misfits, None)
+    if plain and _may_be_marker(lines[plain[0]], found, dialect):
+        beyond = headers([index for index in nearby if index < plain[0]][:_MOST_MARKERS])
+        is_bare = dialect.delimiter != "space" and _MARKER.search(lines[plain[0]]) and not misfit
+        marked = (n for n in beyond if _count_roles(n) > 1 or (is_bare and len(n) > 2 and all(n)))
+        found = list(islice(marked, 1)) or found
     if found:  # One word such as "phase" does not make a header: any sentence may hold it.
-        return max(found, key=lambda names: max(1, _count_roles(names))), None
-    misfits = (i for i in (*plain, *comments[:1]) if _is_misfit(lines[i], dialect, i == top - 1))
-    return [""] * dialect.width, next(misfits, None)
+        return max(
+            found, key=lambda names: (max(1, _count_roles(names)), _count_units(names))
+        ), None
+    return [""] * dialect.width, misfit
 
 
-def read_numbered_header(line: str, dialect: Dialect) -> list[str] | None:
-    """Return a header such as "x,25,50", whose later names are the values of a parameter."""
-    cells = _cells(line, dialect)
-    return cells if len(cells) == dialect.width > 2 and interpret(cells[0]).role else None
+def names_columns(line: str, dialect: Dialect) -> bool:
+    """Return whether a line, such as a comment, plainly is a header of rows like these."""
+    return _count_roles(_names(line, dialect) or []) > 1
+
+
+def _may_be_marker(line: str, headers: list[list[str]], dialect: Dialect) -> bool:
+    """Return whether the line next to the rows says nothing about their columns."""
+    if not headers:
+        return _count_roles(_cells(line, dialect)) < 2
+    return dialect.delimiter == "space" and bool(_MARKER.match(line.strip("<[ ")))
 
 
 def _is_misfit(line: str, dialect: Dialect, adjacent: bool) -> bool:
@@ -55,16 +78,16 @@ def _cells(line: str, dialect: Dialect) -> list[str]:
 def _names(line: str, dialect: Dialect) -> list[str] | None:
     """Return a name for each column, or None if the line cannot be a header of these rows."""
     cells = _cells(line, dialect)
+    # A number beyond the last column of numbers names nothing.
+    cells = [
+        cell if i <= dialect.numeric[-1] or not is_number(cell) else ""
+        for i, cell in enumerate(cells)
+    ]
     filled = [cell for cell in cells if cell]
     if dialect.delimiter == "space" or len(cells) == 1:
-        fitting = (
-            names
-            for names in _divisions(_COMMENT_MARK.sub("", line))
-            if len(names) == dialect.width and not any(map(is_number, names))
-        )
-        return next(
-            (n for n in fitting if dialect.delimiter == "space" or _count_roles(n) > 1), None
-        )
+        return _divided(line, cells, dialect)
+    if len(filled) == 1 and not is_unit(filled[0]):
+        return _divided(filled[0], filled, dialect)
     if any(map(is_number, filled)) or (len(filled) < 2 and not any(map(is_unit, filled))):
         return None
     if dialect.delimiter == "tab" and len(filled) == len(dialect.numeric) != len(cells):
@@ -74,6 +97,28 @@ def _names(line: str, dialect: Dialect) -> list[str] | None:
         return None
     width = max(dialect.width, *(index + 1 for index, cell in enumerate(cells) if cell))
     return (cells + [""] * width)[:width]
+
+
+def _divided(line: str, cells: list[str], dialect: Dialect) -> list[str] | None:
+    """Return the names in a header that the rows' delimiter does not divide, or only spaces do."""
+    text = _COMMENT_MARK.sub("", line)
+    divisions = [*_divisions(text), *(_divisions(cells[0]) if len(cells) == 1 else ())]
+    if text != line and sum(map(is_unit, line.split())) > max(2, dialect.width / 2):
+        divisions.append(line.split())  # Here the mark of a comment is the unit of a count.
+    numbers = dialect.numeric
+    for names in divisions:
+        if len(names) == dialect.width + 1 and is_number(names[-1]) and _count_roles(names) > 2:
+            names = names[:-1]
+        # A header names neither the units that follow numbers, nor the ends of rows.
+        if len(names) == len(numbers) < dialect.width and (
+            dialect.delimiter != "space" or len(names) + len(dialect.unit_cells) == dialect.width
+        ):
+            aligned = dict(zip(numbers, names, strict=True))
+            names = [aligned.get(index, "") for index in range(dialect.width)]
+        is_plain = dialect.delimiter == "space" or _count_roles(names) > 1
+        if len(names) == dialect.width and is_plain and not any(map(is_number, names)):
+            return names
+    return None
 
 
 def _divisions(line: str) -> Iterator[list[str]]:
@@ -88,6 +133,7 @@ def _divisions(line: str) -> Iterator[list[str]]:
                 with_units.append(word)
         yield re.split(r"\s{2,}|\t", text.strip())
         yield [name.strip() for name in text.split(",")]
+        yield [name.strip() for name in text.split(";")]
         yield with_units
         yield words
 
@@ -104,5 +150,9 @@ def _merge(upper: list[str] | None, lower: list[str]) -> list[str]:
     return [name or group for group, name in pairs]
 
 
+def _count_units(names: Sequence[str]) -> int:
+    return sum(1 for name in names if interpret(name).unit)
+
+
 def _count_roles(names: Sequence[str]) -> int:
-    return sum(1 for name in names if interpret(name).role)
+    return sum(1 for name in names if interpret(name).role or interpret(name).is_probe)

@@ -42,18 +42,14 @@ class Notation:
         text = text.replace(self.other, "").replace(self.mark, ".").replace("+-", "-")
         return complex(text) if "j" in text else float(text)
 
-    def parse_all(self, cells: Sequence[str]) -> tuple[Array, int | None]:
-        """Return the values of cells, and the index of the first that is not a number (NaN)."""
+    def parse_plain(self, cells: Sequence[str]) -> Array | None:
+        """Return the values of cells at the speed of `float`, or None if one needs `parse`."""
         try:
-            return self._parse_regular(cells), None
+            return self._parse_regular(cells)
         except ValueError:
-            known = {cell: self.parse(cell) for cell in set(cells)}
-        values = [known[cell] for cell in cells]
-        fault = values.index(None) if None in known.values() else None
-        return np.array([np.nan if value is None else value for value in values]), fault
+            return None
 
     def _parse_regular(self, cells: Sequence[str]) -> Array:
-        """Parse at the speed of the built-in conversions, or raise ValueError if a cell is odd."""
         text = "\n".join(cells)
         if self.other in text or "_" in text:
             raise ValueError
@@ -61,7 +57,8 @@ class Notation:
             text = text.replace(self.mark, ".")
             cells = text.split("\n")
         try:
-            return np.array([float(cell or "nan") for cell in cells])
+            filled = cells if all(cells) else [cell or "nan" for cell in cells]
+            return np.fromiter(map(float, filled), float, len(cells))
         except ValueError:
             text = text.translate(_SPELLINGS)
         if " + " in text or " - " in text:

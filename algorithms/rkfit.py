@@ -12,9 +12,10 @@ from ratbench.toolkit import Array, Bounds
 from .kernels.compression import compress_outputs
 from .kernels.linalg.null_vector import smallest_singular_vector
 from .kernels.polynomial.bases.weighted import weighted_bases
-from .kernels.polynomial.iterates import RatioIterate, best_fit, best_numerator, make_iterate
+from .kernels.polynomial.iterates import RatioIterate, best_numerator, make_iterate
 from .kernels.polynomial.linearization import reduce_orthonormal
 from .kernels.polynomial.samples import PolynomialSamples, prepare
+from .kernels.polynomial.selection import best_fit
 from .kernels.polynomial.starts import starting_weight
 
 
@@ -68,13 +69,13 @@ def iterates(samples: PolynomialSamples, weight: Array) -> Iterator[RatioIterate
     The target space T and the search space V are the polynomials of degree m and n, over q. The
     phase of q changes no norm, so their bases start from |q|.
     """
-    T, V = weighted_bases(samples, weight)
+    T, V = weighted_bases(samples, weight, balanced=True)
     while True:
         # The member of V that y maps closest to T is the next denominator over this one.
         c, condition = smallest_singular_vector(reduce_orthonormal(T, V, samples.y).R)
-        q = _off_zero(V.combine(c), samples.weights) / weight
+        q = _off_zero(V.combine(c), V.tilted(samples.weights)) / V.tilted(weight)
         weight = samples.weight_for(q)
-        T, V = weighted_bases(samples, weight)
+        T, V = weighted_bases(samples, weight, balanced=True)
         a, b = best_numerator(samples, weight, (T, V), q)
         yield make_iterate(samples, weight, (T, V), a, b, condition)
 

@@ -1,8 +1,9 @@
 """The sources of the problems."""
 
 AUSTIN = (
-    "Austin, Krishnamoorthy, Leyffer, Mrenna, Müller and Schulz 2019, "
-    "Practical algorithms for multivariate rational approximation"
+    "Austin, Krishnamoorthy, Leyffer, Mrenna, Müller and Schulz 2021, Practical algorithms for "
+    "multivariate rational approximation, Comput. Phys. Commun. 261, 107663, "
+    "doi:10.1016/j.cpc.2020.107663"
 )
 CARRACEDO = (
     "Carracedo Rodriguez, Balicki and Gugercin 2020, "
@@ -18,13 +19,16 @@ CODY = (
 )
 GUSTAVSEN = (
     "Gustavsen and Semlyen 1999, "
-    "Rational approximation of frequency domain responses by Vector Fitting"
+    "Rational approximation of frequency domain responses by Vector Fitting, doi:10.1109/61.772353"
 )
 HOKANSON = (
     "Hokanson 2020, Multivariate rational approximation using a stabilized Sanathanan-Koerner "
     "iteration, arXiv:2009.10803"
 )
-NAKATSUKASA = "Nakatsukasa, Sète and Trefethen 2018, The AAA algorithm for rational approximation"
+NAKATSUKASA = (
+    "Nakatsukasa, Sète and Trefethen 2018, The AAA algorithm for rational approximation, "
+    "doi:10.1137/16M1106122"
+)
 PENZL = "Penzl 2006, Algorithms for model reduction of large dynamical systems"
 VARGA = (
     "Varga, Ruttan and Carpenter 1993, "
@@ -35,7 +39,9 @@ POUSSOT_VASSAL = (
     "approximation: methods benchmarking and comparison, arXiv:2506.04791"
 )
 STAHL = "Stahl 2003, Best uniform rational approximation of x^α on [0, 1]"
-TREFETHEN_WILBER = "Trefethen and Wilber 2024, Computation of Zolotarev rational functions"
+TREFETHEN_WILBER = (
+    "Trefethen and Wilber 2025, Computation of Zolotarev rational functions, arXiv:2408.14092"
+)
 ZOLOTAREV = (
     "Zolotarev 1877, Application of elliptic functions to questions of functions deviating least "
     "and most from zero"

@@ -18,6 +18,10 @@ from .sampling import Points, Seed, grid, sample
 
 _TEST_POINTS = 500
 
+_SMALL_GRID = 10_000
+_DEGREES = {2: ("2x2,4x4,6x6", "4x4"), 3: ("2x2x2,3x3x3", "2x2x2")}
+"""By the number of variables: the default degrees on a small grid, and on a large one."""
+
 
 class Case(NamedTuple):
     """A function, the range of each variable, and half of the points along each."""
@@ -116,5 +120,6 @@ def tensor(*, case: int, seed: Seed = 0) -> Problem:
     low, high = np.transpose(box)
     test_x = np.random.default_rng(seed).uniform(low, high, (_TEST_POINTS, len(box)))
     points = Points(grid(*(Points(axis, axis[:0]) for axis in axes)).x, test_x)
-    degrees = "2x2,4x4,6x6,8x8" if len(box) == 2 else "2x2x2,4x4x4"
+    small, large = _DEGREES[len(box)]
+    degrees = small if len(points.x) <= _SMALL_GRID else large
     return sample("tensor", function, points, degrees=degrees, reference=POUSSOT_VASSAL)

@@ -1,6 +1,9 @@
 """The `ratbench` command: dispatch, and the one place where errors become messages."""
 
+import codecs
 import importlib
+import io
+import sys
 import warnings
 from typing import Any
 
@@ -8,10 +11,12 @@ import click
 
 from .. import __version__
 from ..core.errors import InputError, RatbenchWarning, Unsupported, unknown_name
-from ..core.text import printable
+from ..core.posix import require_posix
+from ..core.text import printable, spell_unencodable
 
 COMMANDS = {
     "run": "Run algorithms over problems, degrees and random starts.",
+    "fit": "Fit one model to a data file, and write it for a simulator.",
     "list": "Show the algorithms, problems and suites.",
     "table": "Print stored results as a table.",
     "plot": "Draw a figure from stored results.",
@@ -23,12 +28,27 @@ COMMANDS = {
 }
 """The summaries stand here so that `ratbench --help` imports no command."""
 
+_SWEEPING = ("run", "check")
+_HELP = ["-h", "--help"]
+
 
 class _Refusal(click.ClickException):
     exit_code = 2
 
 
 class _Commands(click.Group):
+    def main(self, *arguments: Any, **keywords: Any) -> Any:
+        codecs.register_error("ratbench", spell_unencodable)
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="ratbench")
+        return super().main(*arguments, **keywords)
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] in _SWEEPING and not ctx.resilient_parsing and not set(args) & set(_HELP):
+            require_posix(f"`ratbench {args[0]}`")
+        return super().resolve_command(ctx, args)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
@@ -59,7 +79,7 @@ def _show_warning(message: Warning | str, *_where: Any, **_stream: Any) -> None:
     click.echo(f"Warning: {printable(str(message))}", err=True)
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(cls=_Commands, context_settings={"help_option_names": _HELP})
 @click.version_option(__version__, prog_name="ratbench")
 def main() -> None:
     """Compare rational approximation algorithms: which one, at which degree, at what cost."""

@@ -8,6 +8,7 @@ from ..core.errors import InputError
 from ..core.labels import parse_label
 from ..core.options import Options
 from ..core.plugins import FILLED_IN, NETWORK_KEYWORDS, Algorithm, PluginFile
+from ..core.posix import require_posix
 from .function import OctaveFunction
 from .session import MISSING, find_octave
 
@@ -55,8 +56,7 @@ def declare(file: PluginFile) -> Algorithm:
 
 def declare_here(file: PluginFile) -> Algorithm:
     """Return the algorithm in a `.m` file, or refuse it if this machine cannot run it."""
-    if os.name != "posix":
-        raise InputError(f"{file.path} needs Linux or macOS; on Windows, use WSL")
+    require_posix(f"the plugin {file.path}")
     if not find_octave():
         raise InputError(f"{file.path} needs {MISSING}")
     return declare(file)

@@ -1,5 +1,6 @@
 """The names inside a results folder, and replacing a file so that no reader sees half of it."""
 
+import errno
 import os
 from pathlib import Path
 
@@ -38,3 +39,13 @@ def replace_file(path: Path, data: bytes) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def refuse_if_unreadable(path: Path, error: BaseException) -> None:
+    """Raise the error for a file that the system would not read, so that none is called damaged.
+
+    A reader's own complaints about a file's contents carry no error number. A seek to a position
+    that damaged contents name gives EINVAL.
+    """
+    if isinstance(error, OSError) and error.errno not in (None, 0, errno.ENOENT, errno.EINVAL):
+        raise InputError(f"cannot read {path}: {os.strerror(error.errno or 0).lower()}") from None

@@ -79,6 +79,22 @@ class Provenance(NamedTuple):
     libraries: str
 
 
+class Attempt(NamedTuple):
+    """A worker's word that it is busy with a run.
+
+    Attributes:
+        task: The key of the batch's task.
+        position: The run's place in the batch.
+        name: What tells this attempt from others at the same task.
+        has_whole_lifetime: Whether the worker has a set lifetime, and began it with this fit.
+    """
+
+    task: str
+    position: int
+    name: str
+    has_whole_lifetime: bool
+
+
 class Finished(NamedTuple):
     """A job's outcome, and the seconds for which it held its slot, scoring included."""
 

@@ -146,6 +146,14 @@ class Lab(contextlib.AbstractContextManager):
         found = psutil.process_iter(["environ"])
         return [each for each in found if (each.info["environ"] or {}).get("LAB") == self.mark]
 
+    def listeners(self):
+        """Return the address of each socket on which one of the processes listens."""
+        found = []
+        for process in self.processes():
+            with contextlib.suppress(psutil.Error):
+                found += [each.laddr for each in process.net_connections() if not each.raddr]
+        return found
+
     def strays(self):
         """Return the names of the descendants that are alive."""
         own, names = {each.pid for each in self.started}, []

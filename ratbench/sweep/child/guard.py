@@ -16,32 +16,13 @@ import signal
 import sys
 import tempfile
 import time
-from typing import NamedTuple
 
 import psutil
 
 from .family import Family, adopt_orphans
-from .limits import Phase, Reading, SharedLimits
+from .limits import Death, Phase, Reading, SharedLimits
 
 _KEPT_OUTPUT = 4000
-
-
-class Death(NamedTuple):
-    """How a child ended.
-
-    Attributes:
-        limit: "time" or "memory" if it was killed for passing one, and otherwise "".
-        code: Its exit code, or minus the signal that ended it.
-        runs: How many runs it had begun.
-        phase: The `Phase` that it was in.
-        output: The end of what it printed in its last run.
-    """
-
-    limit: str
-    code: int
-    runs: int
-    phase: int
-    output: str
 
 
 def main(channel: int) -> None:

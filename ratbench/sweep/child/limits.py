@@ -1,4 +1,4 @@
-"""The limits in force, in memory that a child shares with its guard."""
+"""The limits in force, in memory that a child shares with its guard, and how a child ended."""
 
 import enum
 import math
@@ -36,6 +36,24 @@ class Reading(NamedTuple):
     deadline: float = math.inf
     ceiling: float = math.inf
     serial: int = 0
+
+
+class Death(NamedTuple):
+    """How a child ended.
+
+    Attributes:
+        limit: "time" or "memory" if it was killed for passing one, and otherwise "".
+        code: Its exit code, or minus the signal that ended it.
+        runs: How many runs it had begun.
+        phase: The `Phase` that it was in.
+        output: The end of what it printed in its last run.
+    """
+
+    limit: str
+    code: int
+    runs: int
+    phase: int
+    output: str
 
 
 class SharedLimits:

@@ -4,6 +4,7 @@ import contextlib
 import importlib.util
 import json
 import logging
+import math
 import pkgutil
 import time
 import warnings
@@ -12,30 +13,21 @@ from pathlib import Path
 from typing import Any
 
 import dask.config
-from distributed import Client, LocalCluster, SpecCluster
+from dask.utils import parse_bytes
+from distributed import Client, SpecCluster
+from distributed.deploy.utils import nprocesses_nthreads
 from distributed.utils import silence_logging_cmgr
 
 from ... import __version__
-from ...core.errors import InputError, RatbenchWarning
+from ...core.errors import InputError, RatbenchWarning, unknown_name
 from ..planning.request import Venue
+from ..protocol import Terms
+from ..quantities import format_bytes
+from .embedded import embedded_cluster
+from .jobs import WholeJobs
+from .security import is_queue, queue_setting, secured
 
-LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 10.0
-
-_EMBEDDED_CONFIG: dict[str, object] = {
-    # The worker shares the scheduler's process, so silence means only that the machine slept.
-    "distributed.scheduler.worker-ttl": None,
-    "distributed.worker.profile.enabled": False,
-    "distributed.worker.http.routes": [],
-    # Every core has a fit, so polling takes its time from them. One worker has nothing to balance.
-    "distributed.scheduler.work-stealing": False,
-    "distributed.scheduler.active-memory-manager.start": False,
-    "distributed.admin.tick.interval": "500ms",
-}
-_WITHOUT_DASHBOARD: dict[str, object] = {
-    "distributed.scheduler.http.routes": (),
-    "distributed.admin.system-monitor.interval": "1h",
-}
 
 
 @contextlib.contextmanager
@@ -48,12 +40,29 @@ def connect(venue: Venue, slots: int) -> Iterator[Client]:
             yield stack.enter_context(_dial(venue))
             return
         if venue.cluster:
-            cluster = start_cluster(venue.cluster)
-            stack.callback(_close, cluster)
-            _scale(cluster, venue.workers)
+            limits = _adaptive_limits(venue.cluster.get("adapt", False), venue.workers)
+            cluster = stack.enter_context(start_cluster(venue.cluster, venue.dashboard))
+            _scale(cluster, None if limits else venue.workers)
+            if limits:
+                _adapt(cluster, limits)
         else:
-            cluster = stack.enter_context(_embedded(slots, venue.dashboard))
+            cluster = stack.enter_context(embedded_cluster(slots, venue.dashboard))
         yield stack.enter_context(Client(cluster, set_as_default=False))
+
+
+def memory_note(table: Mapping[str, Any], terms: Terms) -> str:
+    """Return what to tell a user who may take a [cluster] table's memory for a limit on fits."""
+    keys = [key for key in ("memory", "memory_limit") if table.get(key)]
+    if not keys or terms.memory < math.inf:
+        return ""
+    share = ""
+    with contextlib.suppress(KeyError, ValueError, TypeError, ArithmeticError):
+        fits = max(1, table["cores"] // terms.threads)
+        share = f" to its share of {format_bytes(parse_bytes(table['memory']) / fits)}"
+    return (
+        f"{keys[0]} in [cluster] does not limit a fit{share}; so that one fit cannot end a whole "
+        "job, give --memory as well"
+    )
 
 
 def dashboard_address(client: Client) -> str:
@@ -81,20 +90,34 @@ def check_workers(client: Client) -> None:
             )
 
 
-def _embedded(slots: int, dashboard: bool) -> LocalCluster:
-    """Children do the work, so threads in this process suffice, and need no `__main__` guard."""
-    with dask.config.set(_EMBEDDED_CONFIG | ({} if dashboard else _WITHOUT_DASHBOARD)):
-        return LocalCluster(
-            n_workers=1,
-            threads_per_worker=slots,
-            processes=False,
-            host=LOOPBACK,
-            protocol="tls" if dask.config.get("distributed.comm.require-encryption") else "tcp",
-            dashboard_address=f"{LOOPBACK}:0" if dashboard else None,
-            scheduler_kwargs={"dashboard_address": f"{LOOPBACK}:0"},
-            memory_limit=0,
-            silence_logs=logging.CRITICAL,
+def _adaptive_limits(adapt: object, workers: int | None) -> dict[str, Any]:
+    """Return the arguments of `cluster.adapt` for a table's `adapt`; none for a fixed size."""
+    if adapt is False:
+        return {}
+    limits = {} if adapt is True else adapt
+    known = [f"{end}{unit}" for end in ("minimum", "maximum") for unit in ("", "_jobs")]
+    if not isinstance(limits, dict) or any(type(n) is not int or n < 0 for n in limits.values()):
+        raise InputError(
+            "adapt must be true, false or a table such as { minimum = 0, maximum = 8 }"
         )
+    for key in limits.keys() - known:
+        raise unknown_name("key of adapt", key, known)
+    if not limits.keys() & {"maximum", "maximum_jobs"}:
+        if not workers:
+            raise InputError("adapt needs a maximum, as in adapt = { maximum = 8 }, or workers = 8")
+        limits = limits | {"maximum": workers}
+    for unit in ("", "_jobs"):
+        if limits.get(f"maximum{unit}", math.inf) < max(1, limits.get(f"minimum{unit}", 0)):
+            raise InputError("the maximum of adapt must be at least 1, and at least its minimum")
+    return limits
+
+
+def _adapt(cluster: Any, limits: Mapping[str, Any]) -> None:
+    kind = {"Adaptive": WholeJobs} if isinstance(cluster, SpecCluster) else {}
+    try:
+        cluster.adapt(**kind, **limits)
+    except Exception as error:
+        raise InputError(f"the cluster cannot adapt: {error}") from None
 
 
 def _scale(cluster: Any, workers: int | None) -> None:
@@ -126,9 +149,10 @@ def _close(cluster: Any) -> None:
         cluster.close()
 
 
-def start_cluster(table: Mapping[str, Any]) -> Any:
+@contextlib.contextmanager
+def start_cluster(table: Mapping[str, Any], dashboard: bool = False) -> Iterator[Any]:
     """Call the class that a sweep file's [cluster] table names, with its other keys."""
-    name, arguments = table["class"], {key: table[key] for key in table if key != "class"}
+    name, given = table["class"], {k: v for k, v in table.items() if k not in ("class", "adapt")}
     try:
         kind = pkgutil.resolve_name(name)
     except (ImportError, AttributeError, ValueError) as error:
@@ -138,10 +162,21 @@ def start_cluster(table: Mapping[str, Any]) -> Any:
         ) from None
     if not (isinstance(kind, type) and hasattr(kind, "scheduler_address")):
         raise InputError(f'"{name}" is not a Dask cluster class, as dask_jobqueue.SLURMCluster is')
-    try:
-        return kind(**arguments)
-    except Exception as error:
-        raise InputError(f"cannot start the cluster {name}: {error}") from None
+    with contextlib.ExitStack() as stack:
+        try:
+            if is_queue(kind) and (cores := queue_setting(kind, given, "cores")):
+                # Unless it is given this, dask-jobqueue counts a job's workers as one.
+                processes = queue_setting(kind, given, "processes")
+                given["processes"] = processes or nprocesses_nthreads(cores)[0]
+            arguments = stack.enter_context(secured(kind, given, dashboard))
+            # The routes can control the scheduler, and TLS does not cover them.
+            shown = dashboard or "dashboard_address" in str(given)
+            with dask.config.set({} if shown else {"distributed.scheduler.http.routes": ()}):
+                cluster = kind(**arguments)
+        except Exception as error:
+            raise InputError(f"cannot start the cluster {name}: {error}") from None
+        stack.callback(_close, cluster)
+        yield cluster
 
 
 def _dial(venue: Venue) -> Client:

@@ -8,7 +8,6 @@ import operator
 import pickle
 import pkgutil
 import time
-import warnings
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -20,49 +19,63 @@ from ... import __version__
 from ...core.errors import InputError
 from ...store.run import Outcome
 from ..planning.plan import Plan
-from ..protocol import Batch, Finished
+from ..protocol import Batch, Finished, Job
+from .attempts import Attempts
 from .batching import Backlog
 from .cluster import check_workers
+from .inputs import Inputs
 from .slot_counter import SlotCounter, in_background
 
 _BATCHES_PER_SLOT = 2
 """One runs while the other is on its way, so that no slot waits for the client."""
 
+_SHOWN_BATCHES, _SHOWN_PER_SLOT = 256, 8
+"""An adaptive cluster grows with the tasks that its scheduler holds. So any cluster but the
+embedded one gets this many, once the sweep looks like lasting `_LONG_SECONDS`."""
+
+_LONG_SECONDS = 2.0
+
 _LOST = (KilledWorker, concurrent.futures.CancelledError, asyncio.CancelledError, OSError)
-_INLINE_BYTES = 20_000
 _TICK_SECONDS = 0.1
 _ESTIMATE_SECONDS = 0.25
 _MOST_LOSSES = 3
-"""Dask abandons a task when several workers die under it. A run abandoned this many times is
-recorded as crashed."""
+"""Dask abandons a task when several workers die under it. A run abandoned this many times, the
+last time as the only one in flight, is recorded as crashed."""
 
 
 class Dispatcher:
     """Keeps a cluster's slots busy with one sweep."""
 
     def __init__(
-        self, client: Client, sweep: str, plan: Plan, backlog: Backlog, counter: SlotCounter
+        self,
+        client: Client,
+        sweep: str,
+        plan: Plan,
+        backlog: Backlog,
+        counter: SlotCounter,
+        embedded: bool,
     ) -> None:
-        self._client, self._sweep, self._plan = client, sweep, plan
+        self._client, self._sweep, self._embedded = client, sweep, embedded
         self._backlog, self._counter = backlog, counter
-        self._flying: dict[concurrent.futures.Future[Any], tuple[Batch, Future[bytes]]] = {}
-        self._shared: dict[str | None, Future[bytes] | bytes] = {}
+        self._inputs, self._attempts = Inputs(client, sweep, plan), Attempts()
+        self._batches: dict[str, Batch] = {}
+        self._flying: dict[concurrent.futures.Future[Any], Future[bytes]] = {}
         self._losses: Counter[object] = Counter()
+        self._suspects: list[Batch] = []
         self._serial = itertools.count()
-        self._estimated = 0.0
+        self._began = self._estimated = time.monotonic()
         self.seconds_left: float | None = None
+        client.subscribe_topic(sweep, self._attempts.hear)
 
     def outcomes(self) -> Iterator[list[Outcome]]:
         """Yield what has arrived, several times a second even if that is nothing, to the end."""
-        while self._backlog or self._flying:
+        while self._backlog or self._flying or self._suspects:
             self._counter.update()
-            slots = max(1, self._counter.slots)
-            self._estimate(slots)
-            while self._backlog and len(self._flying) < _BATCHES_PER_SLOT * slots:
-                # Batches shrink toward the end, so that the slots finish together.
-                self._submit(self._backlog.take((self.seconds_left or 0) / 4))
+            self._fill()
             done, _ = concurrent.futures.wait(self._flying, _TICK_SECONDS, "FIRST_COMPLETED")
-            answers = [(self._flying.pop(each)[0], each.result()) for each in done]
+            for key, job, reason in self._attempts.hopeless(self._batches):
+                yield self._give_up(key, job, reason)
+            answers = [(self._land(each), each.result()) for each in done & self._flying.keys()]
             # What has arrived is stored in one commit, before any error can end the sweep.
             arrived = [(batch, answer) for batch, answer in answers if isinstance(answer, bytes)]
             yield [outcome for each in arrived for outcome in self._receive(*each)]
@@ -72,12 +85,11 @@ class Dispatcher:
 
     def close(self) -> None:
         """Withdraw the batches that are still out, and close the workers' children."""
-        for waiter, (_, future) in self._flying.items():
-            waiter.cancel()
-            future.release()
-        self._flying.clear()
-        self._shared.clear()
+        for waiter in list(self._flying):
+            self._withdraw(waiter)
+        self._inputs.clear()
         if self._client.status == "running":
+            self._client.unsubscribe_topic(self._sweep)
             call = Task(None, operator.call, _named("worker.pool:dismiss"), self._sweep)
             farewell = in_background(
                 self._client, lambda: self._client.run(call, on_error="ignore")
@@ -85,6 +97,21 @@ class Dispatcher:
             # A worker that misses this call closes its idle slots itself, a little later.
             with contextlib.suppress(TimeoutError):
                 farewell.result(2)
+
+    def _fill(self) -> None:
+        slots = max(1, self._counter.slots)
+        self._estimate(slots)
+        least = most = _BATCHES_PER_SLOT * slots
+        lasting = self.seconds_left or time.monotonic() - self._began
+        if not self._embedded and (lasting > _LONG_SECONDS or not self._counter.slots):
+            most = _SHOWN_BATCHES + _SHOWN_PER_SLOT * slots
+        if self._inputs.is_full:
+            self._inputs.trim({batch.problem for batch in self._batches.values()})
+        while self._backlog and len(self._flying) < (least if self._inputs.is_full else most):
+            # Batches shrink toward the end, so that the slots finish together.
+            self._submit(self._backlog.take((self.seconds_left or 0) / 4))
+        if self._suspects and not self._flying:
+            self._submit(self._suspects.pop())
 
     def _estimate(self, slots: int) -> None:
         if self.seconds_left is None or time.monotonic() > self._estimated + _ESTIMATE_SECONDS:
@@ -99,28 +126,38 @@ class Dispatcher:
             __version__,
             self._sweep,
             pickle.dumps(batch),
-            self._share(None, self._plan.catalogue),
-            self._share(batch.problem, self._plan.problems[batch.problem]),
+            self._inputs.get(None),
+            self._inputs.get(batch.problem),
+            self._embedded,
             key=f"fit-{self._sweep}{serial:08x}",
             priority=-serial,
         )
-        self._flying[in_background(self._client, future.result)] = batch, future
+        self._batches[str(future.key)] = batch
+        self._flying[in_background(self._client, future.result)] = future
 
-    def _share(self, name: str | None, value: object) -> "Future[bytes] | bytes":
-        """Pickle an input once. A large one becomes a task, which outlives any worker's copy."""
-        if name not in self._shared:
-            data = self._shared[name] = pickle.dumps(value, protocol=5)
-            if len(data) > _INLINE_BYTES:
-                with warnings.catch_warnings():
-                    warnings.filterwarnings("ignore", "Sending large graph")
-                    key = f"input-{self._sweep}{next(self._serial):08x}"
-                    self._shared[name] = self._client.submit(bytes, data, key=key)
-        return self._shared[name]
+    def _land(self, waiter: concurrent.futures.Future[Any]) -> Batch:
+        return self._batches.pop(str(self._flying.pop(waiter).key))
+
+    def _withdraw(self, waiter: concurrent.futures.Future[Any]) -> Batch:
+        waiter.cancel()
+        self._flying[waiter].release()
+        return self._land(waiter)
 
     def _receive(self, batch: Batch, answer: bytes) -> list[Outcome]:
         finished: list[Finished] = pickle.loads(answer)
         self._backlog.record(batch, [each.cost for each in finished])
+        self._attempts.forget(batch.problem, batch.jobs[: len(finished)])
         return [each.outcome for each in finished]
+
+    def _give_up(self, key: str, job: Job, reason: str) -> list[Outcome]:
+        """Withdraw a batch, and end one of its jobs as a row. The others go out again."""
+        batch = self._withdraw(next(w for w, future in self._flying.items() if future.key == key))
+        self._backlog.put_back(batch.problem, [each for each in batch.jobs if each != job])
+        return self._crash(batch._replace(jobs=[job]), reason)
+
+    def _crash(self, batch: Batch, reason: str) -> list[Outcome]:
+        self._backlog.record(batch, [0.0])
+        return [Outcome(batch.row(batch.jobs[0], "crashed", reason))]
 
     def _recover(self, batch: Batch, error: BaseException) -> list[Outcome]:
         """Send a lost batch's jobs out again one by one, so that only the culprit fails."""
@@ -128,17 +165,20 @@ class Dispatcher:
         if not isinstance(error, _LOST):
             check_workers(self._client)
             raise InputError(f"a worker could not run a batch: {error!r}") from error
-        self._shared.clear()
-        if len(batch.jobs) == 1:
-            self._losses[batch.problem, batch.jobs[0]] += 1
-            if self._losses[batch.problem, batch.jobs[0]] >= _MOST_LOSSES:
-                if not isinstance(error, KilledWorker):
-                    raise InputError(f"the cluster keeps losing a batch: {error}") from error
-                self._backlog.record(batch, [0.0])
-                message = "every worker that began this run died; try it with a memory limit"
-                return [Outcome(batch.row(batch.jobs[0], "crashed", message))]
-        for job in batch.jobs:
-            self._submit(batch._replace(jobs=[job]))
+        self._inputs.clear()
+        run = batch.problem, batch.jobs[0]
+        self._losses[run] += len(batch.jobs) == 1
+        if self._losses[run] < _MOST_LOSSES - 1:
+            for job in batch.jobs:
+                self._submit(batch._replace(jobs=[job]))
+        elif self._losses[run] < _MOST_LOSSES:
+            # Dask also blames the tasks that were only waiting on a worker that died.
+            self._suspects.append(batch)
+        elif isinstance(error, KilledWorker):
+            reason = "every worker that began this run died; try a memory limit, or longer jobs"
+            return self._crash(batch, reason)
+        else:
+            raise InputError(f"the cluster keeps losing a batch: {error}") from error
         return []
 
 

@@ -2,9 +2,11 @@
 
 import contextlib
 import uuid
+import warnings
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+from ...core.errors import RatbenchWarning
 from ...store.run import Outcome
 from ..planning.plan import Plan
 from ..planning.request import Request
@@ -42,8 +44,10 @@ class Execution(contextlib.AbstractContextManager["Execution"]):
         backlog = Backlog(self._agenda.batches, self._plan.problems)
         with contextlib.ExitStack() as stack:
             client = stack.enter_context(self._connect())
-            counter = SlotCounter(client, self._request.venue.wait, say)
-            dispatcher = Dispatcher(client, self._sweep, self._plan, backlog, counter)
+            embedded = bool(self._slots)
+            threads = 1 if embedded else self._request.terms.threads
+            counter = SlotCounter(client, threads, self._request.venue.wait, say)
+            dispatcher = Dispatcher(client, self._sweep, self._plan, backlog, counter, embedded)
             stack.callback(dispatcher.close)
             show = None if self._quiet else stack.enter_context(show_progress(len(backlog)))
             done = failed = 0
@@ -57,13 +61,15 @@ class Execution(contextlib.AbstractContextManager["Execution"]):
 
     @contextlib.contextmanager
     def _connect(self) -> Iterator["Client"]:
-        from .cluster import check_workers, connect, dashboard_address
+        from .cluster import check_workers, connect, dashboard_address, memory_note
 
         venue = self._request.venue
         with contextlib.ExitStack() as stack:
             client = self._client or stack.enter_context(connect(venue, self._slots))
             if not self._slots:
                 check_workers(client)
+            if note := memory_note(venue.cluster or {}, self._request.terms):
+                warnings.warn(note, RatbenchWarning, stacklevel=1)
             if venue.dashboard:
                 say(f"Dashboard: {dashboard_address(client)}")
             yield client

@@ -2,21 +2,24 @@
 
 import asyncio
 import concurrent.futures
+import math
 import time
+import warnings
 from collections.abc import Awaitable, Callable
 from typing import Any
 
 from distributed import Client
 
-from ...core.errors import InputError
-from ..quantities import format_seconds
+from ...core.errors import InputError, RatbenchWarning
+from ..quantities import counted, format_seconds
+from .jobs import Jobs
 
 _INTERVAL = 0.5
 _QUIET_SECONDS = 3.0
 _SILENCE_SECONDS = 120.0
 _WAIT_SECONDS = 30.0
-_QUEUE_SECONDS = 3600.0
-"""How long to wait for workers that are expected, since some were here or are queued."""
+_RETURN_SECONDS = 3600.0
+"""How long to wait for workers once there have been some. Queued jobs are awaited without end."""
 
 
 def in_background(
@@ -38,15 +41,24 @@ def in_background(
 
 
 class SlotCounter:
-    """The number of slots, kept up to date without ever waiting for the scheduler."""
+    """The number of slots, kept up to date without ever waiting for the scheduler.
 
-    def __init__(self, client: Client, wait: float | None, say: Callable[[str], None]) -> None:
-        self._client, self._wait, self._say = client, wait, say
+    Args:
+        threads: How many of a worker's threads make one slot.
+        wait: How long to wait for a worker, if the user has said.
+    """
+
+    def __init__(
+        self, client: Client, threads: int, wait: float | None, say: Callable[[str], None]
+    ) -> None:
+        self._client, self._threads, self._wait, self._say = client, threads, wait, say
         self._address = client.scheduler.address if client.scheduler else ""
-        self.slots = sum(client.nthreads().values())
+        self._jobs, self._queued, self._failure = Jobs(client.cluster), 0, ""
         self._answer: concurrent.futures.Future[Any] | None = None
         self._asked = self._staffed = time.monotonic()
-        self._expected = self._announced = False
+        self._expected = self._warned = False
+        self._next_note = _QUIET_SECONDS
+        self._count(client.nthreads())
 
     def update(self) -> None:
         """Take in the newest count.
@@ -59,25 +71,50 @@ class SlotCounter:
             raise InputError(f"lost the Dask scheduler at {self._address}")
         if self._answer is None:
             if now > self._asked + _INTERVAL:
-                self._answer, self._asked = in_background(self._client, self._client.nthreads), now
+                self._answer, self._asked = in_background(self._client, self._ask), now
         elif self._answer.done():
-            threads, self._answer = self._answer.result(), None
-            self.slots = sum(threads.values()) if isinstance(threads, dict) else 0
+            answer, self._answer = self._answer.result(), None
+            threads, self._queued, self._failure = answer if type(answer) is tuple else ({}, 0, "")
+            self._count(threads)
         elif now > self._asked + _SILENCE_SECONDS:
             self.slots = 0
         if self.slots:
-            self._staffed, self._expected, self._announced = now, True, False
+            self._staffed, self._expected, self._next_note = now, True, _QUIET_SECONDS
         else:
             self._endure(now - self._staffed)
 
+    async def _ask(self) -> tuple[dict[str, int], int, str]:
+        queued, failure = await self._jobs.queued()
+        return await self._client.nthreads(), queued, failure
+
+    def _count(self, threads: dict[str, int]) -> None:
+        self.slots = sum(max(1, each // self._threads) for each in threads.values())
+        if not self._warned and (least := min(threads.values(), default=math.inf)) < self._threads:
+            self._warned = True
+            warnings.warn(
+                f"fits on a worker with {counted(int(least), 'thread')} get only that many, not "
+                f"the {self._threads} of --threads; give each worker at least {self._threads}",
+                RatbenchWarning,
+                stacklevel=1,
+            )
+
     def _endure(self, waited: float) -> None:
+        if self._failure and not self._queued:
+            raise InputError(
+                f"{self._failure}, and its worker never reached the scheduler at {self._address}; "
+                "see the job's log. The nodes must see this Python, and the keys in your home "
+                "folder or in [cluster]'s shared_temp_directory"
+            )
         expected = self._expected or getattr(self._client.cluster, "plan", None)
-        limit = self._wait or (_QUEUE_SECONDS if expected else _WAIT_SECONDS)
+        limit = _RETURN_SECONDS if expected else _WAIT_SECONDS
+        limit = self._wait or (math.inf if self._queued else limit)
+        self._expected |= bool(self._queued)
         if waited > limit:
             raise InputError(
                 f"the cluster at {self._address} has had no workers for {format_seconds(limit)}; "
                 f"start some with `dask worker {self._address}`, or allow more time with --wait"
             )
-        if waited > _QUIET_SECONDS and not self._announced:
-            self._say(f"The cluster at {self._address} has no workers; waiting for one")
-            self._announced = True
+        if waited > self._next_note:
+            self._next_note += _RETURN_SECONDS
+            jobs = f" ({counted(self._queued, 'job')} yet to start)" if self._queued else ""
+            self._say(f"The cluster at {self._address} has no workers; waiting for one{jobs}")

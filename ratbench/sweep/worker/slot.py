@@ -13,8 +13,7 @@ from collections.abc import Callable
 
 from ...store.provenance import processor_name
 from ...store.run import Outcome
-from ..child.guard import Death
-from ..child.limits import Phase
+from ..child.limits import Death, Phase
 from ..protocol import Batch, Finished, Job, Provenance, Terms, send, take_messages
 from ..quantities import format_bytes
 
@@ -26,6 +25,9 @@ _THREAD_VARIABLES = (
     "OPENBLAS_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+_DROPPED_VARIABLES = ("MALLOC_", "DASK_INTERNAL_")
+"""Dask's nanny sets these. Its MALLOC_TRIM_THRESHOLD_ can make a fit twice as slow."""
+
 _KEPT_PROBLEM_BYTES = 64e6
 _DOING = {
     Phase.WAITING: "the fit's process",
@@ -43,11 +45,20 @@ class Slot:
         self._child: _ChildHandle | None = _ChildHandle(threads)
 
     def run(
-        self, batch: Batch, catalogue: bytes, problem: bytes, wanted: Callable[[], bool]
+        self, batch: Batch, catalogue: bytes, problem: bytes, watch: Callable[[int, bool], bool]
     ) -> list[Finished]:
-        """Finish the first jobs of the batch: at least one, as long as `wanted()` holds."""
+        """Finish the first jobs of the batch: at least one, as long as `watch` returns True.
+
+        It is called often, with the current job's place and whether its algorithm has been loaded.
+        """
         finished: list[Finished] = []
         jobs = batch.jobs
+
+        def wanted() -> bool:
+            position = min(len(finished), len(batch.jobs) - 1)
+            known = self._child.provenance if self._child else {}
+            return watch(position, batch.jobs[position].algorithm in known)
+
         for last_try in (False, True):
             child = self._child = self._child or _ChildHandle(self._threads)
             began, before = time.monotonic(), len(finished)
@@ -84,6 +95,7 @@ class _ChildHandle:
             "PYTHONPATH": os.pathsep.join(os.path.abspath(each) for each in sys.path),
             "PYTHONHASHSEED": "0",
         }
+        inherited = {k: v for k, v in os.environ.items() if not k.startswith(_DROPPED_VARIABLES)}
         with theirs:
             self._guard = subprocess.Popen(
                 [sys.executable, "-P", "-m", "ratbench.sweep.child.guard", str(theirs.fileno())],
@@ -91,7 +103,7 @@ class _ChildHandle:
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
                 pass_fds=[theirs.fileno()],
-                env=os.environ | environment,
+                env=inherited | environment,
                 start_new_session=True,  # Ctrl-C must reach only the client.
             )
 

@@ -22,7 +22,7 @@ class = "dask_jobqueue.SLURMCluster"
 cores = 4
 memory = "8GiB"
 queue = "long"
-scheduler_options = { host = "127.0.0.1", dashboard_address = "127.0.0.1:0" }
+scheduler_options = { host = "127.0.0.1" }
 """
 
 
@@ -199,13 +199,14 @@ def test_a_sweep_file_starts_a_cluster_by_class(lab):
     lab.until(lambda: not lab.strays(), 20)
 
 
-def test_a_slurm_table_gives_the_job_script(tmp_path):
+def test_a_slurm_table_gives_the_job_script(tmp_path, monkeypatch):
     pytest.importorskip("dask_jobqueue")
+    monkeypatch.setenv("HOME", str(tmp_path))
     path = tmp_path / "sweep.toml"
     path.write_text(SLURM)
     with start_cluster(make_request({}, path).venue.cluster) as cluster:
         script = cluster.job_script()
-    for part in ("#SBATCH -p long", "--cpus-per-task=4", "--mem=8G", sys.executable, "tcp://127."):
+    for part in ("#SBATCH -p long", "--cpus-per-task=4", "--mem=8G", sys.executable, "tls://127."):
         assert part in script
 
 
@@ -214,7 +215,8 @@ def test_a_job_that_the_queue_refuses_is_one_message(lab):
     (lab.home / "sweep.toml").write_text(SLURM)
     (lab.away / "sbatch").write_text("#!/bin/sh\necho no such partition >&2; exit 1")
     (lab.away / "sbatch").chmod(0o755)
-    sweep = lab.sweep("sweep.toml", env={"PATH": f"{lab.away}{os.pathsep}{os.environ['PATH']}"})
+    path = f"{lab.away}{os.pathsep}{os.environ['PATH']}"
+    sweep = lab.sweep("sweep.toml", env={"PATH": path, "HOME": str(lab.away)})
     assert sweep.ended(2).endswith("cannot start its workers: no such partition\n")
 
 
@@ -227,5 +229,5 @@ def test_a_job_that_the_queue_refuses_is_one_message(lab):
     ],
 )
 def test_a_wrong_cluster_table_is_one_message(table, message):
-    with pytest.raises(ValueError, match=message):
-        start_cluster(table)
+    with pytest.raises(ValueError, match=message), start_cluster(table):
+        pass

@@ -1,4 +1,4 @@
-"""Linearized rational approximation (Austin et al. 2019, section 3.1)."""
+"""Linearized rational approximation (Austin et al. 2021)."""
 
 from collections.abc import Iterator
 
@@ -19,8 +19,8 @@ from .kernels.polynomial.selection import best_fit
     "linearized",
     multivariate=True,
     vector_valued=True,
-    reference="A. P. Austin, M. Krishnamoorthy, S. Leyffer, S. Mrenna, J. Müller and H. Schulz, "
-    "Multivariate Rational Approximation, arXiv:1912.02272 (2019)",
+    reference="Austin et al., Practical algorithms for multivariate rational approximation, "
+    "Comput. Phys. Commun. 261 (2021) 107663",
 )
 def linearized(
     x: Array, y: Array, degree: Degree, *, compress: bool = True, weights: Array | None = None
@@ -44,10 +44,11 @@ def linearized(
         LinAlgError: If the solution has a pole on a sample.
 
     References:
-        A. P. Austin, M. Krishnamoorthy, S. Leyffer, S. Mrenna, J. Müller and H. Schulz,
-        Multivariate Rational Approximation, arXiv:1912.02272 (2019), section 3.1.
+        Austin et al., Practical algorithms for multivariate rational approximation, Comput. Phys.
+        Commun. 261 (2021) 107663; arXiv:1912.02272.
 
     Examples:
+        >>> import ratbench
         >>> x = [[s, t] for s in range(5) for t in range(5)]
         >>> fit = ratbench.fit("linearized", x, [s / (1 + s + t) for s, t in x], 1)
         >>> round(float(fit([0.5, 0.5])), 10)

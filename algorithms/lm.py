@@ -68,6 +68,8 @@ def lm(
         J. Soc. Indust. Appl. Math. 11 (1963).
 
     Examples:
+        >>> import numpy as np
+        >>> import ratbench
         >>> x = np.linspace(0, 1, 100)
         >>> start = ratbench.fit("aaa", x, np.sqrt(x), 4)
         >>> fit = ratbench.fit("lm", x, np.sqrt(x), 4, initial=start)

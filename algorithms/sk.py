@@ -62,6 +62,8 @@ def sk(
         polynomials, IEEE Trans. Automat. Control 8 (1963).
 
     Examples:
+        >>> import numpy as np
+        >>> import ratbench
         >>> x = np.linspace(-1, 1, 200)
         >>> fit = ratbench.fit("sk", x, 1 / (x - 2), 1)
         >>> fit.model.poles().real.round(8).tolist()

@@ -70,6 +70,8 @@ def ssk(
         Sanathanan-Koerner Iteration, arXiv:2009.10803 (2020), Algorithm 1.
 
     Examples:
+        >>> import numpy as np
+        >>> import ratbench
         >>> x = np.linspace(-1, 1, 200)
         >>> fit = ratbench.fit("ssk", x, np.exp(x), 3)
         >>> round(float(fit(0.5)), 5), fit.converged, len(fit.history) < 20

@@ -60,6 +60,8 @@ def ssk_refined(
         Sanathanan-Koerner Iteration, arXiv:2009.10803 (2020), section 3.
 
     Examples:
+        >>> import numpy as np
+        >>> import ratbench
         >>> x = np.linspace(-1, 1, 200)
         >>> plain, refined = (ratbench.fit(name, x, abs(x), 4) for name in ("ssk", "ssk-refined"))
         >>> bool(np.linalg.norm(abs(x) - refined(x)) < np.linalg.norm(abs(x) - plain(x)))

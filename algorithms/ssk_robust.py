@@ -67,6 +67,8 @@ def ssk_robust(
         Sanathanan-Koerner Iteration, arXiv:2009.10803 (2020), sections 2 and 3.
 
     Examples:
+        >>> import numpy as np
+        >>> import ratbench
         >>> x = np.linspace(-1, 1, 200)
         >>> fit = ratbench.fit("ssk-robust", x, 1 / (1 + 25 * x**2), 10)
         >>> str(fit.model.degree), np.sort(fit.model.poles().imag).round(8).tolist()

@@ -3,6 +3,7 @@
 Each imports its kernel itself, so that in a commit without that kernel asv loses only its row.
 """
 
+import importlib.util
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,6 +15,14 @@ from ratbench import Degree
 COLUMNS = 51
 """N: the basis of degree 50."""
 
+_IN_FIRST_RELEASE = {
+    "polynomial.bases.weighted": "bases",
+    "polynomial.samples": "fitting",
+    "vector_fitting.samples": "folded_samples",
+    "FractionSamples": "FoldedSamples",
+}
+"""Release 0.1.0 has all its kernels in one folder, and these under other names."""
+
 
 @dataclass(frozen=True)
 class Work:
@@ -23,6 +32,15 @@ class Work:
     call: Callable[[], Any]
     flops: float = 0
     traffic: float = 0
+
+
+def _kernel(path: str) -> Any:
+    """Return a function or class by its path below `kernels`, in whichever commit is installed."""
+    module, _, name = path.rpartition(".")
+    if not importlib.util.find_spec("ratbench_algorithms.kernels.linalg"):
+        module = _IN_FIRST_RELEASE.get(module, module.rpartition(".")[2])
+        name = _IN_FIRST_RELEASE.get(name, name)
+    return getattr(importlib.import_module(f"ratbench_algorithms.kernels.{module}"), name)
 
 
 def _tall(rows: int, columns: int) -> np.ndarray:
@@ -37,7 +55,7 @@ def _interval(rows: int) -> tuple[np.ndarray, np.ndarray]:
 
 def tall_qr(M: int, N: int = COLUMNS) -> Work:
     """Householder's 2MN², on a matrix that is read once."""
-    from ratbench_algorithms.kernels.linalg.qr import tall_r
+    tall_r = _kernel("linalg.qr.tall_r")
 
     A = _tall(M, N)
     return Work(f"R of a {M:,} × {N} matrix", lambda: tall_r(A), 2 * M * N**2, 8 * M * N)
@@ -45,7 +63,8 @@ def tall_qr(M: int, N: int = COLUMNS) -> Work:
 
 def growing_qr(M: int, N: int = COLUMNS) -> Work:
     """The same arithmetic a column at a time, each reading all the reflections before it."""
-    from ratbench_algorithms.kernels.linalg.growing_qr import GrowingQR, block_height
+    GrowingQR = _kernel("linalg.growing_qr.GrowingQR")
+    block_height = _kernel("linalg.growing_qr.block_height")
 
     columns, height = _tall(M, N).T, block_height(M, N)
     starts = range(0, M, height)
@@ -62,7 +81,7 @@ def growing_qr(M: int, N: int = COLUMNS) -> Work:
 
 def lanczos_basis(M: int, N: int = COLUMNS) -> Work:
     """The basis is written once, and read once for its symmetric Gram matrix."""
-    from ratbench_algorithms.kernels.polynomial.bases.lanczos import lanczos
+    lanczos = _kernel("polynomial.bases.lanczos.lanczos")
 
     t, weight = _interval(M)
     what = f"{N} columns on {M:,} real points, with the Gram check"
@@ -71,7 +90,7 @@ def lanczos_basis(M: int, N: int = COLUMNS) -> Work:
 
 def arnoldi_basis(M: int, N: int = COLUMNS) -> Work:
     """Gram-Schmidt twice: four passes over the earlier columns for each new one."""
-    from ratbench_algorithms.kernels.polynomial.bases.arnoldi import arnoldi
+    arnoldi = _kernel("polynomial.bases.arnoldi.arnoldi")
 
     (t, weight), exponents = _interval(M), np.arange(N)[:, None]
     what = "the same by Gram-Schmidt"
@@ -80,8 +99,8 @@ def arnoldi_basis(M: int, N: int = COLUMNS) -> Work:
 
 def block_arnoldi(rows: int) -> Work:
     """Gram-Schmidt twice, by blocks of columns."""
-    from ratbench.toolkit import exponents_of
-    from ratbench_algorithms.kernels.polynomial.bases.arnoldi import arnoldi
+    exponents_of = _kernel("polynomial.samples.exponents_of")
+    arnoldi = _kernel("polynomial.bases.arnoldi.arnoldi")
 
     t, exponents = 2 * _tall(rows // 10, 3) - 1, exponents_of(10, [10] * 3)
     M, N = len(t), len(exponents)
@@ -91,9 +110,9 @@ def block_arnoldi(rows: int) -> Work:
 
 def linearization(M: int, N: int = COLUMNS) -> Work:
     """Two products and a QR, of 2MN² each, in two passes over the basis."""
-    from ratbench_algorithms.kernels.polynomial.bases.weighted import weighted_bases
-    from ratbench_algorithms.kernels.polynomial.linearization import reduce_orthonormal
-    from ratbench_algorithms.kernels.polynomial.samples import prepare
+    weighted_bases = _kernel("polynomial.bases.weighted.weighted_bases")
+    reduce_orthonormal = _kernel("polynomial.linearization.reduce_orthonormal")
+    prepare = _kernel("polynomial.samples.prepare")
 
     t, weight = _interval(M)
     y = np.sqrt(1.1 + t)
@@ -119,9 +138,9 @@ def fiber_step(rows: int) -> Work:
 
 
 def _reduced_step(x: np.ndarray, y: np.ndarray, degree: Degree, weight: np.ndarray) -> Callable:
-    from ratbench_algorithms.kernels.polynomial.bases.weighted import weighted_bases
-    from ratbench_algorithms.kernels.polynomial.linearization import reduce_orthonormal
-    from ratbench_algorithms.kernels.polynomial.samples import prepare
+    weighted_bases = _kernel("polynomial.bases.weighted.weighted_bases")
+    reduce_orthonormal = _kernel("polynomial.linearization.reduce_orthonormal")
+    prepare = _kernel("polynomial.samples.prepare")
 
     fitting = prepare(x, y, degree)
     return lambda: reduce_orthonormal(*weighted_bases(fitting, weight), fitting.y)
@@ -129,7 +148,7 @@ def _reduced_step(x: np.ndarray, y: np.ndarray, degree: Degree, weight: np.ndarr
 
 def null_vector(rows: int) -> Work:
     """Not counted: the number of sweeps depends on the singular values."""
-    from ratbench_algorithms.kernels.linalg.null_vector import smallest_singular_vector
+    smallest_singular_vector = _kernel("linalg.null_vector.smallest_singular_vector")
 
     N = min(936, rows // 10)
     R = np.linalg.qr(_tall(2 * N, N) * np.geomspace(1, 1e-12, N), "r")
@@ -138,8 +157,9 @@ def null_vector(rows: int) -> Work:
 
 def cauchy_system(M: int, N: int = COLUMNS) -> Work:
     """A QR of twice as many columns, from a basis that is written once and read once."""
-    from ratbench_algorithms.kernels.vector_fitting.cauchy import fill_basis, reduce_system
-    from ratbench_algorithms.kernels.vector_fitting.samples import FractionSamples
+    fill_basis = _kernel("vector_fitting.cauchy.fill_basis")
+    reduce_system = _kernel("vector_fitting.cauchy.reduce_system")
+    FractionSamples = _kernel("vector_fitting.samples.FractionSamples")
 
     t = _interval(M)[0]
     samples, basis = FractionSamples.of(t, np.sqrt(1.1 + t), None), np.empty((N, M))

@@ -11,11 +11,21 @@ from ..workloads import resonances
 LEAST_RESIDUAL = 1e-13
 """Residuals are tracked no lower, since below this a change is noise."""
 
+
+def _where_known(label):
+    """Load a problem, or skip its benchmarks in a commit from before that problem."""
+    if label.partition("[")[0] not in load_registry().problems:
+        raise NotImplementedError(f"this commit has no problem {label}")
+    return load_problem(label)
+
+
 DATA = {
     "interval": (lambda: load_problem("abs[samples=50000]"), "18"),
     "circle": (lambda: load_problem("tan256"), "20"),
     "response": (lambda: resonances(1000), "40"),
     "grid": (lambda: load_problem("penzl1"), "8x8"),
+    "multiport": (lambda: _where_known("multiport[ports=16]"), "30"),
+    "everyday": (lambda: load_problem("log"), "9"),
 }
 
 ALGORITHMS = sorted(

@@ -36,3 +36,17 @@ def test_it_is_the_projected_form():
     fit = ratbench.fit("linearized", x, y, "3/2")
     assert fit(x) == pytest.approx(P @ P.T @ (y * q) / q)
     assert fit.condition == pytest.approx(values[0] * 2**0.5 / (values[-2] - values[-1]))
+
+
+def test_a_solution_with_a_pole_on_a_sample_is_an_error_and_not_a_polynomial():
+    problem, refusals = ratbench.load_problem("exp"), []
+    for degree in range(10, 20):  # Rounding decides at which of these q is exactly zero.
+        try:
+            model = ratbench.fit("linearized", problem.x, problem.y, degree).model
+        except np.linalg.LinAlgError as refusal:
+            refusals.append(str(refusal))
+        else:
+            assert str(model.degree) == str(degree)
+    assert all("pole on a sample" in each for each in refusals)
+    with pytest.raises(np.linalg.LinAlgError, match="pole on a sample"):
+        ratbench.fit("linearized", [1, 2, 3, 4, 5], [1, 1, 7, 1, 1], 1)

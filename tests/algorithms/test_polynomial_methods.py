@@ -1,4 +1,4 @@
-"""What ssk, ssk-refined, sk, linearized and lm have in common."""
+"""What the six methods in polynomial bases have in common."""
 
 import numpy as np
 import pytest
@@ -78,3 +78,76 @@ def test_a_degree_beyond_the_lines_of_a_grid_uses_the_terms_that_it_determines(n
     fit = ratbench.fit(name, x, y, "1x3")
     assert fit(x) == pytest.approx(y, abs=1e-8)
     assert str(fit.model.degree) == "1x1"
+
+
+ALL = [*METHODS, "ssk-robust"]
+WIDE = 1j * np.r_[np.geomspace(1e-2, 1e4, 200), -np.geomspace(1e-2, 1e4, 200)]
+FOUR_POLES = 1 / ((WIDE + 1) * (WIDE + 2) * (WIDE + 3) * (WIDE + 4))
+
+
+@pytest.mark.parametrize("name", ALL)
+@pytest.mark.parametrize("x", [X / 2 + 0.5, S, np.exp(3j * X)], ids=["real", "mirrored", "arc"])
+@pytest.mark.parametrize(("order", "degree"), [(1, 1), (1, 4), (3, "3/0"), (3, "3/2"), (5, 5)])
+def test_polynomials_are_fitted_exactly(name, x, order, degree):
+    y = np.polyval([2, 1, -3, 1, 2, 1][: order + 1], x)
+    assert abs(ratbench.fit(name, x, y, degree)(x) - y).max() < 1e-11 * abs(y).max()
+
+
+@pytest.mark.parametrize("name", ALL)
+def test_a_polynomial_with_relative_weights_over_16_orders_is_exact_everywhere(name):
+    fit = ratbench.fit(name, WIDE, 1 / FOUR_POLES, "4/0", weights=abs(FOUR_POLES))
+    assert abs(fit(WIDE) * FOUR_POLES - 1).max() < 1e-13
+
+
+@pytest.mark.parametrize("name", ["ssk", "ssk-refined", "ssk-robust"])
+@pytest.mark.parametrize(
+    ("x", "function", "degree", "poles"),
+    [
+        (WIDE, lambda s: FOUR_POLES, "0/4", [-4, -3, -2, -1]),
+        (WIDE, lambda s: s**4 * FOUR_POLES / (s + 900), "4/5", [-900, -4, -3, -2, -1]),
+        (WIDE[:200], lambda s: FOUR_POLES[:200] * (s + 1j), "1/4", [-4, -3, -2, -1]),
+        (X + 1, lambda x: 1 / (x + 1e-15) + 1 / (x + 0.5) + 1 / (x + 2), 3, [-2, -0.5, -1e-15]),
+    ],
+    ids=["low-pass", "band-pass", "complex", "one large sample"],
+)
+def test_relative_weights_over_a_wide_range_give_the_exact_poles(name, x, function, degree, poles):
+    y = function(x)
+    fit = ratbench.fit(name, x, y, degree, weights=1 / abs(y))
+    assert abs(fit(x) / y - 1).max() < 1e-12
+    assert np.sort_complex(fit.model.poles()) == pytest.approx(poles, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("name", ALL)
+@pytest.mark.parametrize("degree", [1, 3, 7])
+@pytest.mark.parametrize("place", [0, 100, 130])
+def test_an_outlier_draws_no_pole_onto_its_sample(name, degree, place):
+    x, y = np.linspace(-1, 1, 201), np.ones(201)
+    y[place] = 2
+    try:
+        fit = ratbench.fit(name, x, y, degree)
+    except np.linalg.LinAlgError as error:
+        refusal = str(error)
+    else:
+        assert np.isfinite(fit(x)).all()
+        assert (abs(fit.model.poles()[:, None] - x) > 1e-15 * np.maximum(abs(x), 0.004)).all()
+        return
+    assert name != "ssk-robust"
+    assert "pole on a sample" in refusal
+
+
+@pytest.mark.parametrize("name", ["ssk", "ssk-refined", "ssk-robust"])
+def test_a_true_pole_may_lie_very_near_a_sample_at_zero(name):
+    x = X + 1
+    y = 1 / (x + 1e-20)
+    poles = ratbench.fit(name, x, y, "0/1", weights=1 / y).model.poles()
+    assert poles == pytest.approx([-1e-20], rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("name", ["ssk", "ssk-refined", "ssk-robust", "sk", "lm"])
+@pytest.mark.parametrize("degree", [4, 6, "5/6"])
+def test_a_model_that_falls_short_of_its_last_iterate_has_not_converged(name, degree):
+    x = np.geomspace(1e-10, 1, 600)
+    y = np.exp(100 * x**2)
+    fit = ratbench.fit(name, x, y, degree)
+    residual = np.linalg.norm(y - fit(x)) / np.linalg.norm(y)
+    assert not fit.converged or residual <= 1.01 * fit.history[-1].residual + 2e-14

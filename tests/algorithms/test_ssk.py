@@ -102,3 +102,28 @@ def test_breaking_ties_gives_data_of_a_lower_degree_no_spurious_poles():
 @pytest.mark.parametrize("degree", [14, 16, 20, 30, 50])
 def test_exp_stays_at_rounding_level_beyond_the_degree_that_it_needs(degree):
     assert residual(load_problem("exp"), degree) < 1e-13
+
+
+@pytest.mark.parametrize(
+    ("name", "degree"), [("log", 6), ("exp", 8), ("tan16", 12), ("gamma", 5), ("logxy", 4)]
+)
+def test_it_stops_where_more_steps_leave_four_digits_alone(name, degree):
+    problem = load_problem(name)
+    early, full = (
+        ratbench.fit("ssk", problem.x, problem.y, degree, tolerance=t) for t in (1e-4, 0)
+    )
+    assert early.converged
+    assert len(early.history) < 14
+    assert len(full.history) == 20
+    assert residual(problem, degree) == pytest.approx(residual(problem, degree, tolerance=0), 1e-4)
+
+
+def test_it_goes_on_while_the_values_rest_but_the_poles_travel():
+    x = np.r_[0, np.geomspace(1e-20, 1, 600)]
+    assert residual(ratbench.Problem("power", x, x**0.1), 40) < 0.05
+
+
+def test_it_goes_on_while_it_cycles():
+    problem = load_problem("gustavsen")
+    fit = ratbench.fit("ssk", problem.x, problem.y, 14)
+    assert (len(fit.history), fit.converged) == (20, False)

@@ -6,6 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ratbench
+from ratbench.toolkit import are_unstable
+from ratbench_algorithms.kernels.polynomial.racing import Search, race
+from ratbench_algorithms.kernels.polynomial.samples import prepare
+from ratbench_algorithms.ssk_robust import STARTS
 
 TABLE_1_SSK = {
     "6x6x4": 1.0519e-3,
@@ -79,3 +83,59 @@ def test_no_degree_fails_on_the_absolute_value(first):
 def test_it_beats_every_row_of_the_papers_table(degree, published):
     problem = ratbench.load_problem("penzl2")
     assert residual(problem.x, problem.y, degree) < published
+
+
+@pytest.mark.parametrize(
+    ("x", "function", "degree"),
+    [
+        (np.r_[0, np.geomspace(1e-20, 1, 600)], lambda x: x**0.1, 40),
+        (np.geomspace(1e-10, 1, 600), lambda x: np.exp(100 * x**2), 6),
+        (np.geomspace(1e-30, 1, 300), lambda x: np.log(x), 24),
+    ],
+    ids=["power", "exponential", "logarithm"],
+)
+def test_it_is_never_worse_than_the_fits_that_it_starts_from(x, function, degree):
+    y = function(x)
+    least = min(residual(x, y, degree, name) for name in ("aaa", "vf"))
+    assert residual(x, y, degree) <= least * (1 + 1e-6) + 2e-14
+
+
+@pytest.mark.parametrize(("m", "n"), [(0, 6), (5, 6), (8, 6)])
+def test_the_fit_of_a_start_is_returned_only_within_the_degree(m, n):
+    x = np.geomspace(1e-10, 1, 600)
+    degree = ratbench.fit("ssk-robust", x, np.exp(100 * x**2), f"{m}/{n}").model.degree
+    assert np.sum(degree.numerator) <= m
+    assert np.sum(degree.denominator) <= n
+
+
+def test_an_exact_fit_with_a_pole_at_the_origin_counts_as_stable():
+    s = 2j * np.pi * np.geomspace(1, 1e4, 60)
+    s = np.r_[s, s.conj()]
+    y = 10 + 1e4 / s + 100 / (1 + 1e-3 * s)
+    fit = ratbench.fit("ssk-robust", s, y, 4, frequency_response=True)
+    assert fit.converged
+    assert np.sort_complex(fit.model.poles()) == pytest.approx([-1000, 0], abs=1e-9)
+    assert not are_unstable(fit.model.poles(), s).any()
+
+
+@pytest.mark.parametrize(("label", "degree"), [("log", 6), ("tan16", 12), ("exp-minimax", 4)])
+def test_starts_that_share_a_minimum_are_refined_once(label, degree, monkeypatch):
+    problem = ratbench.load_problem(label)
+    joined = ratbench.fit("ssk-robust", problem.x, problem.y, degree)
+    monkeypatch.setattr(Search, "joins", lambda *_: False)
+    apart = ratbench.fit("ssk-robust", problem.x, problem.y, degree)
+    errors = [np.linalg.norm(problem.y - fit(problem.x)) for fit in (joined, apart)]
+    assert joined.converged
+    assert len(joined.history) <= len(apart.history) - 8
+    assert errors[0] == pytest.approx(errors[1], rel=1e-6)
+
+
+def test_a_start_that_breaks_down_shows_in_the_history():
+    def broken(search):
+        raise np.linalg.LinAlgError("no basis")
+
+    x = np.linspace(0, 1, 50)
+    y = np.sqrt(x)
+    fit = race(Search(x, y, None, False, prepare(x, y, ratbench.Degree(3, 3))), [broken, *STARTS])
+    assert fit.history[0].residual == np.inf
+    assert fit(x) == pytest.approx(ratbench.fit("ssk-robust", x, y, 3)(x))

@@ -115,10 +115,3 @@ def best_polynomial(samples: PolynomialSamples) -> RatioIterate:
     a = P.project(samples.weights[:, None] * samples.y)
     b = Q.recurrence.R[0, :1]
     return make_iterate(samples, samples.weights, (P, Q.leading(1)), a, b, 1.0)
-
-
-def best_fit(*arguments, **keywords):  # type: ignore[no-untyped-def]
-    """Forward to `selection.best_fit`."""
-    from .selection import best_fit
-
-    return best_fit(*arguments, **keywords)

@@ -27,6 +27,9 @@ _NEGLIGIBLE = 1e-13
 _TIE = 1.005
 """Residuals within this factor of the least one are equally good."""
 
+_POOR = 0.1
+"""A fit with a larger residual misses whole features of the data, and could miss others."""
+
 _BASIN = 0.3
 """A descent this near a known minimum, beside that minimum's error, may be bound for it."""
 
@@ -130,10 +133,10 @@ class Search:
 
         There the minimum's error is orthogonal to their difference, so by Pythagoras the sum of
         squares rises by the square of their distance. Toward another minimum it rises by less.
-        A second minimum, or an S-SK iteration that does not settle, shows that minima lie too
-        close together for this test, and then no fit joins.
+        A second minimum, a poor one, or an S-SK iteration that does not settle shows that minima
+        may lie too close together for this test, and then no fit joins.
         """
-        if len(self.minima) != 1 or not self.settled:
+        if len(self.minima) != 1 or not self.settled or self.minima[0].residual > _POOR:
             return False
         least = self.minima[0].residual
         distance = self.samples.distances(values, self.minima[0].values)[1]

@@ -137,7 +137,7 @@ def test_pymor_adapter_gives_pymors_own_function_from_shuffled_samples():
 def test_what_a_library_cannot_do_is_skipped_with_the_reason(peer, x, degree, reason):
     pytest.importorskip(MODULES[peer])
     with pytest.raises(ratbench.Unsupported, match=reason):
-        ratbench.fit(peer, x, Y, degree, frequency_response=True)
+        ratbench.fit(peer, x, Y, degree, frequency_response=np.iscomplexobj(x))
 
 
 def test_libraries_load_at_warm_up_and_not_before():

@@ -13,6 +13,9 @@ from ratbench.toolkit import Array, Bounds
 
 from .kernels.samples import binary_scale, merge_repeats
 
+_EVALUATION_ERROR = 1e-13
+"""The relative error that rounding may add in evaluating a sound fraction."""
+
 _RESCALE_EVERY = 6
 """In so many nodes, the recurrence neither overflows nor underflows for samples of order one."""
 
@@ -72,11 +75,12 @@ def thiele(
     w = np.array(terms[:count])
     w[::2] *= unit
     w[1::2] *= width / unit
-    return Fit(
-        ContinuedFraction(samples.x[nodes[:count]], w),
-        converged=largest[count - 1] <= enough,
-        history=list(map(Step, residuals)),
-    )
+    model = ContinuedFraction(samples.x[nodes[:count]], w)
+    if converged := largest[-1] <= enough:
+        # Evaluating the fraction can cancel where the recurrence did not.
+        errors = np.abs(samples.weighted(samples.y - model(samples.x)))
+        converged = bool(errors.max() <= max(tolerance, _EVALUATION_ERROR) * samples.largest)
+    return Fit(model, converged=converged, history=list(map(Step, residuals)))
 
 
 def convergents(

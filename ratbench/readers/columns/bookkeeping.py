@@ -16,6 +16,7 @@ _STATUS = re.compile(
 )
 _PASS = re.compile(r"(cycle|sweep|scan|run|repeat|repetition|loop|segment|ns)([ _]?(#|n\w*\.?))?")
 _CLOCK = re.compile(r"(elapsed[ _]?|total[ _]?)?time([ _]?(stamp|s|sec|ms))?|elapsed|date")
+_ALSO_VARIABLES = ("i", "row", "range")
 _BEFORE_A_NAME = ("d", "δ", "delta", "err", "sig", "σ")
 _AFTER_A_NAME = ("err", "error", "std", "sd", "sig")
 
@@ -23,7 +24,7 @@ _AFTER_A_NAME = ("err", "error", "std", "sd", "sig")
 def is_index(table: ColumnTable, column: Column) -> bool:
     """Return whether its name and its whole numbers show that it numbers the rows."""
     name = without_unit(column.name)
-    if not table.ordered or not table.has_header:
+    if not table.ordered or not table.has_header or _spans_a_grid(table, column):
         return False
     # pandas and R leave the columns of an index unnamed, and write them first.
     is_unnamed = not any(each.name for each in table.columns[: column.number])
@@ -49,11 +50,12 @@ def is_counter(column: Column) -> bool:
     return bool(_COUNTER.fullmatch(column.name.lower())) and counts_rows(column)
 
 
-def is_status(column: Column) -> bool:
+def is_status(table: ColumnTable, column: Column) -> bool:
     """Return whether it is named as a status, and holds a few whole numbers."""
     if not _STATUS.fullmatch(without_unit(column.name)) or not _is_whole(column):
         return False
-    return len(np.unique(column.finite)) <= max(3, column.finite.size // 2)
+    is_few = len(np.unique(column.finite)) <= max(3, column.finite.size // 2)
+    return is_few and not _spans_a_grid(table, column)
 
 
 def is_clock(column: Column) -> bool:
@@ -91,6 +93,19 @@ def names_its_owner(column: Column, columns: list[Column]) -> bool:
     owners.discard("")
     return bool(owners) and any(
         owners & _spellings(each.name) for each in columns if each is not column
+    )
+
+
+def _spans_a_grid(table: ColumnTable, column: Column) -> bool:
+    """Return whether a name that a variable may have meets every value of another column."""
+    if without_unit(column.name) not in _ALSO_VARIABLES or column.values.ndim > 1:
+        return False
+    own = len(np.unique(column.values))
+    return own > 1 and any(
+        1 < (count := len(np.unique(each.values))) <= len(table.lines) // own
+        and len(np.unique(column.values + 1j * each.values.real)) == own * count
+        for each in table.columns
+        if each.values.ndim == 1
     )
 
 

@@ -49,6 +49,12 @@ def has_equal_ratios(quantity: Quantity) -> bool:
     return bool(np.ptp(steps) < 0.2 * steps.mean() and abs(np.log10(values[-1] / values[0])) >= 1)
 
 
+def has_equal_steps(quantity: Quantity) -> bool:
+    """Return whether it is swept in steps of about one size."""
+    steps = np.abs(np.diff(quantity.first.finite.real[:_MOST_ROWS_EXAMINED]))
+    return is_swept(quantity) and bool(np.ptp(steps) < 0.2 * steps.mean())
+
+
 def follows(quantity: Quantity, leader: Quantity) -> bool:
     """Return whether it traces a curve along the leader, and so is no independent variable.
 

@@ -80,7 +80,7 @@ def _candidates(
         hints = [reading(table, singles[:1], singles[1:2])] if len(singles) > 1 else []
         raise table.doubt("no column is left for x or y", *hints)
     indices = [each for each in columns if bookkeeping.is_index(table, each)]
-    notes = [each for each in columns if bookkeeping.is_status(each)]
+    notes = [each for each in columns if bookkeeping.is_status(table, each)]
     notes += _uncertainties(table, [each for each in columns if each not in indices + notes])
     for unwanted in (indices + notes, indices, indices[:1]):
         if len(kept := pair_up([each for each in columns if each not in unwanted])) >= needed:

@@ -7,7 +7,15 @@ import numpy as np
 from ...core.arrays import Array
 from ..hints import Unclear
 from . import bookkeeping
-from .evidence import are_proportional, follows, is_sorted, is_swept, repeats
+from .evidence import (
+    are_proportional,
+    follows,
+    has_equal_ratios,
+    has_equal_steps,
+    is_sorted,
+    is_swept,
+    repeats,
+)
 from .selection import Quantities, Quantity
 from .suggestions import reading
 from .table import ColumnTable
@@ -36,7 +44,8 @@ def parameters_of_sweep(
         parts = [Quantity((each,)) for response in y for each in response.columns]
         steps = np.sign(np.diff(frequency.first.finite))
         is_sweep = np.count_nonzero(np.diff(steps)) <= len(steps) / 4
-        if any(follows(part, frequency) for part in parts):
+        is_regular = has_equal_steps(frequency) or has_equal_ratios(frequency)
+        if is_regular or any(follows(part, frequency) for part in parts):
             return [], []
         cause = (
             f"the response is no smooth curve over {frequency}, so {others[0]} may be a variable"

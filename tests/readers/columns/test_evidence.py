@@ -34,6 +34,12 @@ def test_a_grid_is_variables_and_an_error_over_it_may_be_y(read, save, offered):
     assert "x=[h,p],y=error" in offered(save(text("h,p,error", h, p, h**p)))
 
 
+@pytest.mark.parametrize("header", ["i,j,value", "row,col,z", "range,angle,v"])
+def test_an_axis_of_a_grid_is_no_index_or_status(read, header):
+    a, b = (each.ravel() for each in np.meshgrid(range(4), range(3)))
+    assert read(text(header, a, b, 1 / (1 + a + 2 * b))).variables == 2
+
+
 @pytest.mark.parametrize("header", ["", "t,ch1,ch2", "x,a,b"])
 @pytest.mark.parametrize("order", [np.arange(40), np.random.default_rng(0).permutation(40)])
 def test_traces_of_one_sweep_are_not_variables(save, offered, header, order):

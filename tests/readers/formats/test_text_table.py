@@ -75,6 +75,8 @@ SAME_TABLE = {
     "units between spaces": "y x\n-1.25 V 500 ms\n3 V 2 s\n4 mV 1234.5 s\n",
     "a column of units": "a,unit,b\n500,mV,-1.25\n2,V,3\n1.2345,kV,0.004\n",
     "header twice": "y,x\n-1.25,0.5\n3,2\ny,x\n0.004,1234.5\n",
+    "settings with units": "10 V,5 mA\n\ny,x\n" + SWAPPED,
+    "a setting above a commented header": "Points 3\n# y x\n" + SPACED,
     "time stamps": "when,x,y\n2020-01-01 10:00,0.5,-1.25\n2020-01-02 10:00,2,3\n,1234.5,0.004\n",
 }
 

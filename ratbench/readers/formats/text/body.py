@@ -10,7 +10,7 @@ from ....core.errors import InputError
 from ....core.text import printable
 from ...columns.table import Column, ColumnTable, name_lines, without_unit
 from .column_reader import ColumnReader, holds_pairs
-from .dialect import Dialect, split_regular, split_row
+from .dialect import CHARACTERS, Dialect, split_regular, split_row
 from .first_row import counts_columns, without_numbered_header
 from .layout import Layout, find_layout
 from .numerals import Notation
@@ -115,10 +115,17 @@ class _Body:
             )
             for index in range(len(names))
         ]
+        is_plain = len(dialect.numeric) == len(names) and self.source.notation == Notation()
         blocks: list[Array] = []
         step = max(1, _CELLS_IN_A_BLOCK // len(names))
         for start in range(0, len(body), step):
-            kept, cells = self._split(body[start : start + step])
+            block = body[start : start + step]
+            if is_plain and (rows := self._parse_plain(block)) is not None:
+                blocks.append(np.arange(block.start, block.stop) + 1)
+                for reader, values in zip(readers, rows.T, strict=True):
+                    reader.add_values(values)
+                continue
+            kept, cells = self._split(block)
             blocks.append(kept + 1)
             for reader, column in zip(readers, cells, strict=True):
                 reader.add(column, blocks[-1])
@@ -134,6 +141,18 @@ class _Body:
             for index, reader in enumerate(readers)
         )
         return tuple(columns), numbers
+
+    def _parse_plain(self, block: range) -> Array | None:
+        """Return the rows of a block by NumPy's faster parser, if each cell is a plain number."""
+        lines, delimiter = self.source.lines[block.start : block.stop], self.dialect.delimiter
+        if not lines[0].strip():  # NumPy would warn of a block that is all blank.
+            return None
+        separator = None if delimiter == "space" else CHARACTERS[delimiter]
+        try:
+            rows = np.loadtxt(lines, delimiter=separator, comments=None, ndmin=2)
+        except ValueError:
+            return None
+        return rows if rows.shape == (len(block), len(self.layout.names)) else None
 
     def _split(self, block: range) -> tuple[Array, list[list[str]]]:
         """Return the lines of a block that are rows, and its cells by column."""

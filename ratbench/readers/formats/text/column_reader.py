@@ -71,6 +71,10 @@ class ColumnReader:
             self._suffixes[len(self._values)] = list(suffixes)
         self._values.append(np.array([np.nan if value is None else value for value in values]))
 
+    def add_values(self, values: Array) -> None:
+        """Take the next cells, which are parsed already."""
+        self._values.append(values)
+
     def _read(self, cell: str) -> tuple[float | complex | None, str]:
         """Return the value of a cell, None for a word, and any suffix or lone unit."""
         if self.has_pairs and (pair := parse_pair(cell)) is not None:

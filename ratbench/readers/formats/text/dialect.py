@@ -130,7 +130,7 @@ def _split_quoted(lines: Sequence[str], character: str, width: int) -> list[list
 
 def detect_dialect(lines: Sequence[str], delimiter: Delimiter | None) -> Dialect | None:
     """Return the dialect under which the lines look most like rows of numbers, if any does."""
-    sample = _spread([line for line in lines if line and not line.isspace()])
+    sample = _spread(list(filter(str.strip, lines)))
     if delimiter:
         return _try(sample, delimiter)[1]
     found = {each: _try(sample, each) for each in CHARACTERS}

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
+from ...columns.headings import interpret
 from .cells import is_missing, is_value
 from .dialect import Dialect, split_row
-from .header import read_header
+from .first_row import counts_columns
+from .header import names_columns, read_header
 from .numerals import begins_like_number, is_number
 
 
@@ -41,7 +43,10 @@ def find_layout(lines: Sequence[str], whole: range, rows: range, dialect: Dialec
     last = next((index for index in reversed(rows) if is_row(cells(index), dialect)), first)
     footer = [index for index in range(last + 1, whole.stop) if any(map(is_number, cells(index)))]
 
-    above = (index for index in reversed(range(whole.start, first)) if cells(index))
+    def is_no_header(index: int) -> bool:
+        return bool(cells(index)) or not names_columns(lines[index], dialect)
+
+    above = filter(cells, takewhile(is_no_header, reversed(range(whole.start, first))))
     doubtful = list(takewhile(lambda index: may_be_row(cells(index), dialect), above))
     top = min(doubtful, default=first)
     names, misfit = read_header(lines, range(whole.start, top), dialect)
@@ -84,10 +89,12 @@ def is_row(cells: list[str], dialect: Dialect) -> bool:
 
 def _heads_a_pivot(cells: list[str], dialect: Dialect, *, has_header: bool) -> bool:
     """Return whether a line such as "x,25,50" or ",0,1" has a number for each later name."""
-    if dialect.delimiter == "space" and len(cells) == dialect.width - 1:
+    if len(cells) != dialect.width:
         return False
-    corner, *levels = (cells[index].strip() for index in dialect.numeric if index < len(cells))
-    if len(cells) != dialect.width or len(levels) < 2 or is_missing(corner):
+    corner, *levels = (cells[index].strip() for index in dialect.numeric)
+    if len(levels) < 2 or is_missing(corner):
         return False
     is_named = not begins_like_number(corner) and len(set(levels)) == len(levels)
+    # "Range,0,100" is a title.
+    is_named &= len(levels) > 2 or bool(interpret(corner).role) or counts_columns(levels)
     return is_named and all(map(is_value, levels)) and not has_header

@@ -10,6 +10,7 @@ from .cells import is_value
 from .dialect import CHARACTERS, Dialect, detect_dialect, is_comment, split_row
 from .header import names_columns
 from .layout import is_row, is_typical, may_be_row
+from .numerals import is_number
 
 _NUMBER_AHEAD = r"""[\s"',;|(]*[-+−]?\.?\d"""
 _ROWS_THAT_SHOW_A_WIDTH = 3
@@ -124,7 +125,9 @@ def _own_dialect(lines: Sequence[str], rows: range, usual: Dialect) -> Dialect |
         return None
     typical = [row for row in own.rows if is_typical(row, own)]
     if (own.delimiter, own.width, own.numeric) == (usual.delimiter, usual.width, usual.numeric):
-        return own
+        # A lone line such as "10 V, 5 mA" is a setting.
+        is_plain = all(is_number(row[index]) for row in typical[:1] for index in own.numeric)
+        return own if len(typical) > 1 or is_plain else None
     is_mostly_numbers = (
         2 * len(own.numeric) > sum(1 for cell in typical[0] if cell.strip()) if typical else False
     )

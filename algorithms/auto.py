@@ -1,5 +1,6 @@
 """The model that the data support, up to a ceiling on the degree."""
 
+import contextlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,7 +14,7 @@ from ratbench import ArnoldiRatio, Degree, Fit, Unsupported
 from ratbench.toolkit import Array, Bounds, InputError, are_unstable, gain_curve, mirror, norm
 
 from .kernels.compression import compress_outputs
-from .kernels.degree_choice import Candidate, Climb
+from .kernels.degree_choice import ROUNDING_LEVEL, Candidate, Climb
 from .kernels.polynomial.ladder import RatioLadder
 from .kernels.polynomial.samples import prepare
 from .kernels.response.fixed_poles import PoleFit
@@ -54,7 +55,8 @@ def auto(
     Where the error is not noise, the lowest degree within 10 % of the best is taken.
 
     A frequency response in one variable gets a real, stable model that is exact at a sample at
-    0 Hz. It is bounded, unless the data grow like s and are not S-parameters. S-parameters get a
+    0 Hz. It is bounded, but for a term in s in data that grow and are not S-parameters; a higher
+    power is taken only if it makes the fit exact. S-parameters get a
     passive model, unless their gain exceeds 1 by more than 5 % and their noise.
 
     Args:
@@ -114,12 +116,19 @@ def _fit_function(
     ladder = _ratio_ladder(x, outputs.y, degree, weights, y[0].size, outputs.lost)
     climb = Climb(ladder.observations, tolerance)
     climb.run(ladder, ladder.top)
-    chosen = climb.choice()
-    if not climb.suffices(chosen):
-        # The climb's few starts can miss the best minimum, so the thorough search gets a turn.
-        level = min(chosen.level + (0 if chosen.is_noisy else 2), ladder.top)
-        thorough = ssk_robust(x, outputs.y, ladder.degree(level), weights=weights)
-        if isinstance(thorough.model, ArnoldiRatio):
+    # The climb's few starts can miss the best minimum, so the thorough search gets a turn, and
+    # goes on climbing for as long as it wins.
+    level = -1
+    while (
+        level < ladder.top
+        and not climb.suffices(chosen := climb.choice())
+        and chosen.level >= level
+    ):
+        if chosen.is_noisy and chosen.level == level:
+            break
+        level = min(chosen.level + (0 if chosen.is_noisy else max(2, level // 4)), ladder.top)
+        with contextlib.suppress(np.linalg.LinAlgError):
+            thorough = ssk_robust(x, outputs.y, ladder.degree(level), weights=weights)
             climb.add([ladder.candidate(level, thorough.model)])
     fit = Fit(climb.choice().state, converged=_has_converged(climb, ladder.top))
     return replace(outputs.restore(fit), history=climb.history)
@@ -146,8 +155,8 @@ def _fit_response(
     plenty = _PLENTY_FOR_S if parameter == "S" and tolerance is None else 0.0
     climb = Climb(samples.observations, tolerance or 0.0, plenty, patience=2)
     climb.run(ladder, top := ladder.top)
-    if n > top and not climb.suffices(climb.choice()):
-        # Partial fractions cannot have two poles more than zeros, so ratios take over from there.
+    if max(n, m * may_grow) > top and not climb.suffices(climb.choice()):
+        # Where the ceiling's two degrees differ by more than one, ratios of polynomials take over.
         x, y, weights = _mirrored(x, y, weights)
         ratios = _ratio_ladder(x, y, degree, weights, y[0].size)
         if ratios.top > top:
@@ -188,7 +197,8 @@ def _admitted_ratios(
     """Yield a rung of ratios, and rule out those that lack what a response is promised."""
     for candidate in ratios(level, below, above):
         model, kept = candidate.state, demands.samples.at_zero
-        admitted = len(model.poles()) >= len(model.a) - 1
+        is_exact = demands.may_grow and candidate.residual <= ROUNDING_LEVEL
+        admitted = is_exact or len(model.poles()) >= len(model.a) - 1
         if kept is not None:
             wanted = demands.samples.size * kept.reshape(model.output_shape)
             with np.errstate(all="ignore"):

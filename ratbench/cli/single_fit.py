@@ -12,7 +12,13 @@ from typing import Any
 import numpy as np
 
 from ..core.blas import blas_libraries
-from ..core.capacity import default_ceiling, highest_degree, why_not_determined
+from ..core.capacity import (
+    default_ceiling,
+    degree_to_try,
+    highest_degree,
+    poles_for_phase,
+    why_not_determined,
+)
 from ..core.degree import Degree, as_degree
 from ..core.errors import InputError, Unsupported
 from ..core.problem import Problem
@@ -172,17 +178,20 @@ def _reasons(
         if failed:
             yield "Try a higher degree with -d, or leave out -a and -d, so that auto searches."
         return
-    higher = min(max(2 * top, top + 10), highest_degree(problem, 0.9))
-    if higher > top and at_ceiling and (failed or not found.converged):
+    higher = degree_to_try(problem, top)
+    if failed and higher > top < poles_for_phase(problem):
+        yield f"The phase turns more often than degree {ceiling} can follow; try -d {higher}."
+    elif higher > top and at_ceiling and (failed or not found.converged):
         yield f"The error is still falling at the ceiling, degree {ceiling}; try -d {higher}."
     elif failed and at_ceiling:
         yield f"The {problem.distinct:,} samples are too few for a higher degree."
     elif failed:
-        more = f", or try -d {higher}" if higher > top and found.residual > POOR else ""
+        way_out = "Check that the file was read as you meant."
+        if found.residual < 3 * POOR:
+            way_out = f"To take this model, give --tolerance {1.06 * found.residual:.2g}."
         yield (
-            f"No degree up to {ceiling} fits better than its parameters explain. What is left is "
-            "noise, or varies faster than the samples show. Check that the file was read as you "
-            f"meant{more}; to take this model, give --tolerance {1.05 * found.residual:.2g}."
+            "Higher degrees gained too little to be real: what is left is noise, or varies faster "
+            f"than the samples show. {way_out}"
         )
 
 

@@ -75,6 +75,13 @@ def default_ceiling(problem: Problem) -> int:
     return max(min(by_samples, by_work), min(1, highest_degree(problem)))
 
 
+def degree_to_try(problem: Problem, tried: int) -> int:
+    """Return the total degree to try where `tried` is too low. The samples may allow no higher."""
+    wanted = max(2 * tried, tried + 4) if problem.variables == 1 else tried + 4
+    wanted = max(wanted, math.ceil(_AROUND_THE_PHASE[-1] * poles_for_phase(problem)))
+    return min(wanted, highest_degree(problem, 0.9))
+
+
 def poles_for_phase(problem: Problem) -> int:
     """Return how many poles it takes to turn a response's phase as its samples do; else 0.
 

@@ -112,12 +112,13 @@ def gain_curve(model: RationalModel, above: float = math.inf) -> tuple[Array, Ar
     while len(new):
         known = np.hstack([known, *(measure(new[i : i + size]) for i in range(0, len(new), size))])
         known = known[:, np.argsort(known[0])]
-        new = np.setdiff1d(_divisions(*known, above), known[0])
+        new = np.setdiff1d(_divisions(known, above), known[0])
     return unit * known[0], known[1]
 
 
-def _divisions(frequencies: Array, gain: Array, phase: Array, rate: Array, above: float) -> Array:
+def _divisions(known: Array, above: float) -> Array:
     """Return points inside each interval that may still hide a maximum."""
+    frequencies, gain, phase, rate = known
     if not 0 < gain.max() < math.inf:
         return np.empty(0)
     steps = np.diff(phase)

@@ -5,11 +5,12 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ratbench import ArnoldiRatio, Degree
-from ratbench.toolkit import Array, changes_sign, norm
+from ratbench.toolkit import Array, are_demanded, changes_sign
 
 from ..degree_choice import NEAR_POLE_CHARGE, ROUNDING_LEVEL, Candidate, are_near, noise_share
 from .iterates import RatioIterate, best_polynomial
@@ -20,9 +21,6 @@ from .selection import best_fit
 _LINEAR_ITERATIONS = 4
 _REFINEMENTS = 25
 _TOLERANCE = 1e-4
-
-_EVIDENCE = 4.0
-"""The samples demand a pole if its term beside it is this many times the error there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,12 +95,14 @@ class RatioLadder:
             model = better if samples.residual(samples.values(better)) < residual else model
         return self.candidate(level, model)
 
-    def candidate(self, level: int, model: ArnoldiRatio) -> Candidate[ArnoldiRatio]:
-        """Judge a model of the samples."""
+    def candidate(self, level: int, model: Any) -> Candidate[Any]:
+        """Judge a model of the samples, in any form."""
         samples = self.samples
         values = samples.values(model)
         residual = samples.residual(values)
-        unknowns = (self.outputs * len(model.a) + len(model.b) - 1) * self._parts
+        terms = len(model.a) if isinstance(model, ArnoldiRatio) else model.degree.numerator + 1
+        further = terms * (self.outputs - samples.y.shape[1])
+        unknowns = (model.coefficient_count + further) * self._parts
         if not math.isfinite(residual):
             return Candidate(level, model, math.inf, unknowns, math.inf, 0.0)
         error = samples.weights[:, None] * (samples.y - values)
@@ -124,9 +124,8 @@ class RatioLadder:
             return np.asarray(exponents.max(axis=1) if np.ndim(degree) else exponents.sum(axis=1))
 
         samples, ceiling = self.samples, self.ceiling
-        return of(samples.numerator, ceiling.numerator), of(
-            samples.denominator, ceiling.denominator
-        )
+        above = of(samples.numerator, ceiling.numerator)
+        return above, of(samples.denominator, ceiling.denominator)
 
     @cached_property
     def _neighbour(self) -> Array:
@@ -139,36 +138,29 @@ class RatioLadder:
         points = np.hstack([t.real, t.imag])
         return np.asarray(KDTree(points).query(points, [2])[1])[:, 0]
 
-    def _charge(self, model: ArnoldiRatio, error: Array) -> float:
+    def _charge(self, model: Any, error: Array) -> float:
         x, N = self.samples.x, self.observations
-        if len(model.b) == 1:
+        if not np.any(model.degree.denominator):
             return 0.0
         if x.ndim > 1:
             # A surface of poles passes many samples, so a true one at least halves the residual.
             halving = N * math.log(4) / math.log(N + 1)
-            return (
-                max(NEAR_POLE_CHARGE, halving) if np.isrealobj(x) and changes_sign(model, x) else 0
-            )
-        poles = model.poles()
+            vanishes = np.isrealobj(x) and changes_sign(model, x)
+            return max(NEAR_POLE_CHARGE, halving) if vanishes else 0.0
+        samples, poles = self.samples, model.poles()
+        near = are_near(poles.real + 1j * np.abs(poles.imag) if samples.folded else poles, x)
         if np.isrealobj(x):
-            on_line = np.abs(poles.imag) <= 1e-9 * np.ptp(x)
-            inside = np.flatnonzero(on_line & (x.min() <= poles.real) & (poles.real <= x.max()))
-            residues = model.residues() if len(inside) else poles
-            if not all(self._is_demanded(poles[j], residues[j], error) for j in inside):
+            # Between unevenly spaced samples, a pole can be far from all of them.
+            near |= (
+                (np.abs(poles.imag) <= 1e-9 * np.ptp(x))
+                & (x[0] < poles.real)
+                & (poles.real < x[-1])
+            )
+        if np.isrealobj(x) and near.any():
+            errors = np.linalg.norm(error, axis=1) + ROUNDING_LEVEL * samples.size / math.sqrt(
+                len(x)
+            )
+            errors *= samples.unit / samples.weights
+            if not are_demanded(poles, model.residues(), x, errors, samples.weights)[near].all():
                 return math.inf
-        upper = poles.real + 1j * np.abs(poles.imag) if self.samples.folded else poles
-        return NEAR_POLE_CHARGE * float(are_near(upper, x).sum())
-
-    def _is_demanded(self, pole: complex, residue: Array, error: Array) -> bool:
-        """Return whether the samples on both sides of a real pole show it clearly.
-
-        A pole that fits one outlier, or that a nearby zero cancels, shows on one side at most.
-        """
-        samples = self.samples
-        right = int(np.clip(np.searchsorted(samples.x, pole.real), 1, len(samples.x) - 1))
-        sides = slice(right - 1, right + 1)
-        with np.errstate(all="ignore"):
-            terms = samples.weights[sides] * norm(residue) / np.abs(samples.x[sides] - pole)
-        nearby = np.linalg.norm(error[max(right - 4, 0) : right + 4], axis=1).max()
-        typical = max(norm(error), ROUNDING_LEVEL * samples.size) / math.sqrt(len(error))
-        return not terms.min() <= _EVIDENCE * samples.unit * max(nearby, typical)
+        return NEAR_POLE_CHARGE * float(near.sum())

@@ -21,7 +21,7 @@ class PoleFit:
     """A function Σ cⱼφⱼ(s), where the φⱼ are n partial fractions and then powers of s.
 
     Attributes:
-        powers: 0 for a function that decays, 1 for a constant, 2 for a term in s too.
+        powers: 0 for a function that decays, 1 for a constant, 2 for a term in s too, and so on.
         coefficients: (n + powers, L), real.
         error: (2M, L). The weighted error, as real equations.
         Q: (2M, K). An orthonormal basis of the changes to the weighted values that are allowed.

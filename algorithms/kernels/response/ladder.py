@@ -38,6 +38,9 @@ _RESTRAINT = 0.3
 _FAR = 3.0
 """A pole this many times above the band may be imitating a term in s."""
 
+_IMITATION = 1e-3
+"""Far poles imitate an exact polynomial part at least this well."""
+
 _DOMINANT = 0.3
 """A term in s is needed if it is this share of the response at the highest frequency."""
 
@@ -89,8 +92,8 @@ class ResponseLadder:
             yield self._candidate(level, growing)
 
     def _bounded(self, fit: PoleFit) -> Array:
-        """Return the poles of a fit, with a distant one for its term in s."""
-        return np.append(fit.fractions.poles, [-100 * self.samples.top] * (fit.powers == 2))
+        """Return the poles of a fit, with a distant one for each power of s."""
+        return np.append(fit.fractions.poles, -100 * self.samples.top * np.arange(1, fit.powers))
 
     def _mixture(self, level: int) -> ResponseSamples:
         """Return as few combinations of the outputs as decide the poles at this level."""
@@ -140,6 +143,12 @@ class ResponseLadder:
         poles, samples = bounded.fractions.poles, self.samples
         if not len(poles) or np.abs(poles).max() < _FAR * samples.top:
             return None
+        near = poles[np.abs(poles) < _FAR * samples.top]
+        if len(poles) - len(near) > 1 and bounded.residual < _IMITATION:
+            # Higher powers are no circuit's, so only exact data can demand them.
+            fit = self._best(few, [near], len(near), 1 + len(poles) - len(near))
+            if fit is not None and fit.residual <= ROUNDING_LEVEL:
+                return fit
         farthest = poles[np.abs(poles).argmax()]
         rest = np.delete(poles, np.abs(poles).argmax())
         rest[rest == farthest.conjugate()] = -abs(farthest)

@@ -23,13 +23,15 @@ _LEAST_DAMPING = 1e-13
 """A pole on the imaginary axis has infinite gain, so it is moved left by this share of its size."""
 
 _MOST_ROUNDS = 60
-_MARGIN = 0.03
+_MOST_NEW_CUTS = 500
+_MARGIN = 0.1
 """The cuts aim below 1 by this share of the typical error, so that the rounds come to an end."""
 
 _LEAST_MARGIN = 1e-7
 _SLACK_AT_ZERO = 3e-7
 """A kept sample at 0 Hz can have a gain of exactly 1, so the gain beside it gets this much room."""
 
+_CLOSE = 1.01
 _WILD = 3.0
 """From this gain on, a fit is restrained before it is cut."""
 
@@ -109,22 +111,31 @@ def nearest_passive(fit: PoleFit, worst: float = math.inf) -> PoleFit | None:
         if not number and gain.max() > _WILD:
             current = fit = _restrained(fit, 1j * frequencies[::2] / samples.scale)
             continue
-        typical = norm(current.error) / norm(samples.weights) / math.sqrt(samples.y.shape[1])
-        margin = max(_MARGIN * typical * samples.size, _LEAST_MARGIN) * 1.15**number
-        places = _violations(gain, limit)
-        s = 1j * frequencies[places] / samples.scale
+        # No passive function beats `current`, so one that comes this close ends the search.
+        scaled = _scaled(current, gain.max())
+        if samples.at_zero is None and scaled.residual <= _CLOSE * current.residual:
+            return scaled
+        typical = norm(current.error) / norm(samples.weights) / samples.y.shape[1] ** 0.25
+        margin = max(_MARGIN * typical * samples.size, _LEAST_MARGIN * 1.2**number)
+        s = _violations(1j * frequencies / samples.scale, gain, limit, fit.fractions.poles)
         new = _cuts_at(fit, current, s, min(margin, 0.01))
         cuts = new if cuts is None else cuts.joined(new)
-        if (solved := _least_change(cuts)) is None:
+        lasting = _cuts_beside_zero(fit)
+        if (solved := _least_change(cuts.joined(lasting) if lasting else cuts)) is None:
             break
-        current, cuts = fit.moved(solved[0]), cuts.taken(solved[1])
+        current, cuts = fit.moved(solved[0]), cuts.taken(solved[1][: len(cuts.room)])
         if current.residual > worst:
             return None
-    if samples.at_zero is not None:
-        return None
-    factor = (1 - _LEAST_MARGIN) / gain_curve(current.model())[1].max()
-    error = samples.target - factor * (samples.target - current.error)
-    return replace(current, coefficients=factor * current.coefficients, error=error)
+    return (
+        _scaled(current, gain_curve(current.model())[1].max()) if samples.at_zero is None else None
+    )
+
+
+def _scaled(fit: PoleFit, gain: float) -> PoleFit:
+    """Return a function whose largest gain is `gain`, scaled to be passive."""
+    factor, target = min(1, (1 - 1e-6) / gain), fit.samples.target
+    error = target - factor * (target - fit.error)
+    return replace(fit, coefficients=factor * fit.coefficients, error=error)
 
 
 def passive_at_zero(samples: ResponseSamples) -> ResponseSamples:
@@ -180,12 +191,17 @@ def _matrices(samples: ResponseSamples, values: Array) -> Array:
     return np.asarray(values[:, :, None] * np.eye(values.shape[1]))
 
 
-def _violations(gain: Array, limit: float) -> Array:
-    """Return the places of the peaks above the limit, and of some points on their flanks."""
-    padded = np.pad(gain, 1)
-    chosen = (gain >= padded[:-2]) & (gain > padded[2:])
-    chosen[::6] = True
-    return np.flatnonzero(chosen & (gain > limit))
+def _violations(s: Array, gain: Array, limit: float, poles: Array) -> Array:
+    """Return points where the gain exceeds the limit: the worst first, and none close to another.
+
+    A function changes little within half the distance to its nearest pole.
+    """
+    left = np.flatnonzero(gain > limit)
+    left, chosen = s[left[np.argsort(-gain[left])]], []
+    while len(left):
+        chosen.append(left[0])
+        left = left[np.abs(left - left[0]) > np.abs(poles - left[0]).min(initial=math.inf) / 2]
+    return np.array(chosen)
 
 
 def _cuts_at(fit: PoleFit, current: PoleFit, s: Array, margin: float) -> _Cuts:
@@ -198,12 +214,40 @@ def _cuts_at(fit: PoleFit, current: PoleFit, s: Array, margin: float) -> _Cuts:
         margins *= np.minimum(1, np.abs(s) / np.abs(fit.fractions.poles).min(initial=1)) ** 2
     U, sigma, Vh = np.linalg.svd(values, full_matrices=False)
     place, order = np.nonzero(sigma > 1 - margins[:, None] / 2)
-    u, v = U[place, :, order], Vh[place, order].conj()
+    worst = np.argsort(-sigma[place, order])[:_MOST_NEW_CUTS]
+    place, order = place[worst], order[worst]
+    return _cuts(fit, s[place], U[place, :, order], Vh[place, order].conj(), margins[place])
+
+
+def _cuts_beside_zero(fit: PoleFit) -> _Cuts | None:
+    """Return cuts that keep singular values of 1 at 0 Hz from splitting as the frequency rises.
+
+    Unless the slope at 0 is symmetric on their vectors, one of them rises in proportion to ω.
+    These cuts come in opposite pairs that say so, which single violations would only approach.
+    """
+    samples = fit.samples
+    if samples.at_zero is None or not _is_matrix(samples):
+        return None
+    U, sigma, Vh = np.linalg.svd(_matrices(samples, samples.at_zero[None])[0], full_matrices=False)
+    first, second = np.nonzero(np.triu(np.ones((np.sum(sigma * samples.size > 1 - 1e-6),) * 2), 1))
+    if not len(first):
+        return None
+    u, v = (
+        np.vstack([each[first] + turn * each[second] for turn in (1j, -1j)]) / math.sqrt(2)
+        for each in (U.T, Vh)
+    )
+    s = np.full(len(u), 1e-5j * np.abs(fit.fractions.poles).min(initial=1))
+    return _cuts(fit, s, u, v, np.full(len(u), -1e-12))
+
+
+def _cuts(fit: PoleFit, s: Array, u: Array, v: Array, margins: Array) -> _Cuts:
+    """Return the conditions Re(u* S(s) v) ≤ 1 − margin on a change of the fit."""
+    samples, basis = fit.samples, fit.basis(s).T
     start = samples.size * _matrices(samples, basis @ fit.coefficients)
-    room = 1 - margins[place] - np.einsum("ci,cij,cj->c", u.conj(), start[place], v).real
+    room = 1 - margins - np.einsum("ci,cij,cj->c", u.conj(), start, v).real
     if not _is_matrix(samples):
         u, v = u * v.conj(), np.ones((len(u), 1))
-    return _Cuts(samples.size * (basis @ fit.directions)[place], u, v, room)
+    return _Cuts(samples.size * basis @ fit.directions, u, v, room)
 
 
 def _least_change(cuts: _Cuts) -> tuple[Array, Array] | None:

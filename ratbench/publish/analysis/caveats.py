@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...core.capacity import highest_degree, poles_for_phase
+from ...core.capacity import degree_to_try
 from ...core.degree import Degree, as_degree, count_unknowns
 from ...models.gain import PASSIVE_GAIN
 from . import inspection
@@ -119,15 +119,12 @@ def about_the_degrees(inspector: Inspector, runs: Sequence[Row], enough: float) 
 def _higher_degrees(inspector: Inspector, top: Degree) -> str:
     """Return a range of degrees above `top` that the samples determine, or ""."""
     sides = np.atleast_1d(top.numerator), np.atleast_1d(top.denominator)
-    first = int(max(side.max() for side in sides))
-    last = max(2 * first, first + 4) if inspector.facts.get("variables", 1) == 1 else first + 4
-    if (samples := inspector.samples) is not None:
-        last = max(last, math.ceil(1.25 * poles_for_phase(samples)))
-        last = min(last, highest_degree(samples, 0.9)) if top.variables is None else last
-    if last <= first:
-        return ""
     if top.variables is not None:
         return ",".join(str(Degree(*(tuple(side + more) for side in sides))) for more in (1, 2, 3))
+    first = int(max(side.max() for side in sides))
+    last = 2 * first + 2 if inspector.samples is None else degree_to_try(inspector.samples, first)
+    if last <= first:
+        return ""
     step = math.ceil((last - first) / 6)
     first += 1 + (last - first - 1) % step
     return f"{first}:{last}:{step}".removesuffix(":1") if first < last else str(last)

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.arrays import Array, norm
 from ...core.problem import Problem
 from ...models.base import RationalModel
+from ...models.evidence import are_demanded
 from ...models.gain import gains
 from ...models.poles import are_on_interval
 
@@ -18,7 +19,6 @@ FAR_BETTER = 10.0
 GROWTH = 1e3
 """A response that ends this many times above its largest sample is as good as unbounded."""
 
-_EVIDENCE = 4.0
 _WIDE_RANGE = 1e3
 
 
@@ -41,22 +41,14 @@ def error_at_zero(model: RationalModel, samples: Problem) -> float:
 
 
 def poles_on_interval(model: RationalModel, samples: Problem) -> tuple[Array, Array]:
-    """Return the poles among real samples, and for each whether the data demand it.
-
-    They do if its term stands well above the error at the samples on both its sides. A pole that
-    fits one outlier, or that a nearby zero cancels, shows on one side at most.
-    """
-    order = np.argsort(samples.x.real)
-    x, errors = samples.x.real[order], _sizes(samples.y - model(samples.x))[order]
-    poles = model.poles()
-    inside = are_on_interval(poles, x)
-    typical = max(norm(errors), 1e-13 * norm(samples.y)) / math.sqrt(len(x))
-    demanded = []
-    for pole, size in zip(poles[inside], _sizes(model.residues())[inside], strict=True):
-        right = int(np.clip(np.searchsorted(x, pole.real), 1, len(x) - 1))
-        error = max(errors[max(right - 4, 0) : right + 4].max(), typical)
-        demanded.append(size > _EVIDENCE * error * np.abs(x[right - 1 : right + 1] - pole).max())
-    return poles[inside].real, np.array(demanded, bool)
+    """Return the poles among real samples, and for each whether the data demand it."""
+    used = slice(None) if samples.weights is None else samples.weights > 0
+    x, first = np.unique(samples.x[used].real, return_index=True)
+    y, poles = samples.y[used][first], model.poles()
+    weights = None if samples.weights is None else samples.weights[used][first]
+    errors = _sizes(y - model(x)) + 1e-13 * _sizes(y)
+    inside = are_on_interval(poles, samples.x.real)
+    return poles[inside].real, are_demanded(poles, model.residues(), x, errors, weights)[inside]
 
 
 def weighting_advice(model: RationalModel, samples: Problem, spec: str) -> str:

@@ -25,7 +25,7 @@ _FEATURES = {"V": "several variables", "O": "several outputs", "W": "weights", "
 @click.command()
 @click.argument("name", required=False)
 @click.option(
-    "--plugin", "plugins", metavar="FILE.py", multiple=True, help="Also show what it declares."
+    "--plugin", "plugins", metavar="FILE", multiple=True, help="Also show what it declares."
 )
 def command(name: str | None, plugins: tuple[str, ...]) -> None:
     """Show the algorithms, problems and suites, a line for each, or all about one NAME."""
@@ -99,6 +99,7 @@ def _facts(plugin: Plugin, registry: Registry) -> dict[str, str]:
 
 def _supports(algorithm: Algorithm) -> list[bool]:
     """Return whether it has each of `_FEATURES`."""
+    algorithm = algorithm.as_stated()
     takes = algorithm.takes
     return [algorithm.multivariate, algorithm.vector_valued, "weights" in takes, "rng" in takes]
 

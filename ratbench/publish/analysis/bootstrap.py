@@ -22,8 +22,8 @@ def resampling(cells: pd.DataFrame) -> tuple[Array, Array] | None:
     """
     problems = cells.groupby(["problem", "option"], observed=True)["draw"]
     strata: dict[tuple[str, ...], list[int]] = defaultdict(list)
-    for number, (_, draws) in enumerate(problems):
-        strata[tuple(sorted(draws.unique()))].append(number)
+    for number, (_, own) in enumerate(problems):
+        strata[tuple(sorted(own.unique()))].append(number)
     if max(map(len, strata), default=0) < 2:
         return None
     rng = np.random.default_rng(_SEED)

@@ -26,7 +26,7 @@ def with_minimax_ratio(runs: pd.DataFrame) -> pd.DataFrame:
     beaten = least + _ROUNDING * size < (1 - _SLACK) * bound
     refuted = {}
     for number, claims in runs[beaten].groupby(case[beaten]):
-        winner = runs.loc[error[case == number].idxmin()]
+        winner = runs[(case == number) & (error == least)].iloc[0]
         refuted[number] = (
             f"{listing(list(claims['algorithm'].unique()))} on {winner['problem']} at degree "
             f"{winner['degree']} ({claims['lower_bound'].max():.4g}, where "

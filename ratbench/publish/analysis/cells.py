@@ -198,4 +198,4 @@ def _ties_over_members(cells: pd.DataFrame, members: pd.DataFrame) -> "pd.Series
     pairs = pairs.merge(members.merge(leaders, on=keys), on=pair, suffixes=("", "_leader"))
     level = pairs["score"] <= pairs["score_leader"] + (TIE - 1) * pairs["score_leader"].abs()
     counts = level.groupby(pairs["cell"]).agg(["sum", "size"])
-    return pd.Series(medians_tie(counts["sum"], counts["size"]), counts.index)
+    return pd.Series(medians_tie(counts["sum"], counts["size"]), counts.index, dtype=bool)

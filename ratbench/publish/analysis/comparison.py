@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.degree import DegreesLike
 from ...core.errors import InputError, RatbenchWarning
 from ...core.text import printable
+from ...store.identity import differing_problems
 from ..wording import counted, listing
 from .cells import CELL
 from .metrics import choose_metric
@@ -96,7 +97,7 @@ def compare(
     if choose_metric(metric, pairs).kind != "relative":
         raise InputError(f"accuracy is compared by a relative residual, and {metric} is none")
     both = pairs[(pairs["status_old"] == "ok") & (pairs["status_new"] == "ok")]
-    _warn_of_other_data(both)
+    _warn_of_other_data(both, differing_problems(before.dataset, after.dataset))
     timed = _on_like_machines(both)
     single = _time_changes(timed, limits)
     found = [
@@ -118,7 +119,7 @@ def _paired(
     """Join the runs. What the filters name need be in one of the two only."""
     before, after = (_as_texts(each.runs) for each in (old, new))
     pairs = before.merge(after, how="outer", on=RUN, suffixes=("_old", "_new"))
-    return _as_texts(filtered(pairs, problems, algorithms, degrees))
+    return _as_texts(filtered(pairs, [old.dataset, new.dataset], problems, algorithms, degrees))
 
 
 def _as_texts(runs: pd.DataFrame) -> pd.DataFrame:
@@ -217,10 +218,10 @@ def _on_like_machines(pairs: pd.DataFrame) -> pd.DataFrame:
     return pairs[alike]
 
 
-def _warn_of_other_data(pairs: pd.DataFrame) -> None:
-    """Compare all the same: samples computed on another machine differ in their last bits."""
+def _warn_of_other_data(pairs: pd.DataFrame, differing: list[str]) -> None:
+    """Warn of samples that differ by more than rounding, and of other random starts."""
     for what, differs in (
-        ("samples", pairs["data_hash_old"] != pairs["data_hash_new"]),
+        ("samples", pairs["problem"].isin(differing)),
         ("random starts", (pairs["seed_old"] != pairs["seed_new"]) & (pairs["start"] > 0)),
     ):
         if differs.any():

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -12,12 +13,17 @@ import xarray as xr
 
 from ...core.errors import InputError, unknown_name
 from ...core.labels import format_label, format_value, parse_label
+from ...store.axes import label_options, option_order
 
 AXES = ("degree", "problem")
 """What a table can run by, beside an option."""
 
 _SIDES = ("problem", "algorithm")
 _UNKNOWN = "default"
+"""Stands for the default of an option of a plugin that is neither recorded nor installed."""
+
+Options = Mapping[str, Mapping[str, tuple[str, Mapping[str, Any]]]]
+"""For problems and for algorithms: each label's name and all its options, defaults included."""
 
 
 @functools.lru_cache(maxsize=1 << 16)
@@ -62,13 +68,13 @@ class Grouping:
     """How labels are taken apart.
 
     Attributes:
-        dataset: The results, which record the defaults that labels leave out.
+        options: Those of the labels, if any is needed.
         by: "degree", "problem" or an option.
         over: The options to pool.
         side: Whether `by` is an option of the "problem" or of the "algorithm"; else "".
     """
 
-    dataset: xr.Dataset
+    options: Options
     by: str
     over: tuple[str, ...]
     side: str
@@ -83,11 +89,12 @@ class Grouping:
             raise InputError(f"only options can be pooled, and {min(fixed)} is none; {advice}")
         if by in over:
             raise InputError(f"{by} cannot both run down the rows and be pooled; drop one of them")
+        needed = bool(over) or by not in AXES
+        options = {side: label_options(dataset, side) for side in _SIDES if needed}
         for option in over:
-            _side_of(option, dataset, runs, ())
-        return cls(
-            dataset, by, tuple(over), "" if by in AXES else _side_of(by, dataset, runs, AXES)
-        )
+            _side_of(option, options, runs, ())
+        side = "" if by in AXES else _side_of(by, options, runs, AXES)
+        return cls(options, by, tuple(over), side)
 
     def apply(self, cells: pd.DataFrame) -> pd.DataFrame:
         """Take the options out of `problem` and `algorithm`, and put them in three new columns.
@@ -113,46 +120,37 @@ class Grouping:
 
     def lacking(self, runs: pd.DataFrame) -> list[str]:
         """Return the problems that `apply` drops."""
-        values = self._values(runs) if self.side == "problem" else {}
-        return [label for label, value in values.items() if value is None]
+        if self.side != "problem":
+            return []
+        values = self._values(runs)
+        return [label for label in runs["problem"].unique() if label not in values]
 
-    def _values(self, runs: pd.DataFrame) -> dict[str, str | None]:
-        labels = {label: options_of(label) for label in runs[self.side].unique()}
-        naming = {name for name, options in labels.values() if self.by in options}
-        usual = {}
-        for name in {name for name, options in labels.values() if self.by not in options}:
-            defaults = _defaults(self.dataset, self.side, name, named=name in naming)
-            usual[name] = defaults.get(self.by, _UNKNOWN if name in naming else _ABSENT)
+    def _values(self, runs: pd.DataFrame) -> dict[str, Any]:
+        """Return the value of `by` for each label that has this option."""
+        labels = {label: self.options[self.side][label] for label in runs[self.side].unique()}
+        having = {name for name, options in labels.values() if self.by in options}
         return {
-            label: _spelled(options[self.by] if self.by in options else usual[name])
+            label: options.get(self.by, _UNKNOWN)
             for label, (name, options) in labels.items()
+            if name in having
         }
 
     def _with_option(self, cells: pd.DataFrame) -> pd.DataFrame:
         values = self._values(cells)
-        order = sorted({each for each in values.values() if each is not None}, key=_numeric_order)
-        cells = cells.assign(option=cells[self.side].astype(str).map(values))
+        order = list(dict.fromkeys(map(_spelled, sorted(values.values(), key=option_order))))
+        texts = {label: _spelled(value) for label, value in values.items()}
+        cells = cells.assign(option=cells[self.side].astype(str).map(texts))
         lacking = cells["option"].isna()
         copies = [cells[lacking].assign(option=each) for each in order if self.side == "algorithm"]
         cells = pd.concat([cells[~lacking], *copies])
         return cells.astype({"option": pd.CategoricalDtype(order, True)})
 
 
-_ABSENT = object()
-
-
-def _spelled(value: Any) -> str | None:
+def _spelled(value: Any) -> str:
     """Spell 2 and 2.0 alike, since two problems may give one option different types."""
-    if value is _ABSENT:
-        return None
     if value is None:
         return "unset"
     return format_value(value).removesuffix(".0" if isinstance(value, float) else "")
-
-
-def _numeric_order(text: str) -> tuple[bool, float, str]:
-    number = as_number(text)
-    return (True, 0.0, text) if math.isnan(number) else (False, number, text)
 
 
 def _relabelled(labels: "pd.Series[Any]", names: Mapping[str, str]) -> "pd.Series[Any]":
@@ -160,35 +158,12 @@ def _relabelled(labels: "pd.Series[Any]", names: Mapping[str, str]) -> "pd.Serie
     return labels.astype(str).map(names).astype(order)
 
 
-def _side_of(option: str, dataset: xr.Dataset, runs: pd.DataFrame, also: Sequence[str]) -> str:
+def _side_of(option: str, options: Options, runs: pd.DataFrame, also: Sequence[str]) -> str:
     """Return whose option it is. A label that names it counts before a default."""
-    parsed = {side: [options_of(label) for label in runs[side].unique()] for side in _SIDES}
     known = list(also)
-    for side in _SIDES:
-        known += [key for _, options in parsed[side] for key in options]
-        if option in known:
-            return side
-    for side in _SIDES:
-        for name in dict(parsed[side]):
-            known += _defaults(dataset, side, name, named=False)
+    for defaults, side in itertools.product((False, True), _SIDES):
+        for label in runs[side].unique():
+            known += (options[side][label] if defaults else options_of(label))[1]
         if option in known:
             return side
     raise unknown_name("option", option, known)
-
-
-def _defaults(dataset: xr.Dataset, side: str, name: str, *, named: bool) -> Mapping[str, Any]:
-    """Return the defaults that the sweep recorded, or else those of what is installed now.
-
-    A name that is neither recorded nor installed may be a file's, or one given with `name=`. It is
-    taken for a file only if it is `named`, which means that it also occurs with the option.
-    """
-    from ...core.options import REQUIRED, Options
-    from ...core.registry import load_registry
-    from ...readers.problem_options import ProblemOptions
-
-    registry = load_registry()
-    plugin = (registry.problems if side == "problem" else registry.algorithms).get(name)
-    defaults = dict(plugin.options.defaults) if plugin else {}
-    if side == "problem" and (plugin or named):
-        defaults = dict(Options.of(ProblemOptions).defaults) | defaults
-    return {key: value for key, value in defaults.items() if value is not REQUIRED}

@@ -67,14 +67,15 @@ class Metric:
     def score(self, values: "pd.Series[float]", runs: pd.DataFrame) -> "pd.Series[float]":
         """Return the runs' values without meaningless differences, signed so that less is best."""
         if self.kind == "optimum":
-            exact = values.notna() & (runs["weighted_residual"] <= ROUNDING_LEVEL)
-            return values.clip(lower=1.0).mask(exact, 1.0)
+            optimal = values.notna() & (runs["weighted_residual"] <= ROUNDING_LEVEL)
+            return values.clip(lower=1.0).mask(optimal, 1.0)
         if self.kind == "absolute":
-            level = (ROUNDING_LEVEL * values / runs["residual"]).where(
-                runs["residual"] <= ROUNDING_LEVEL
-            )
-            cases = level.groupby([runs["problem"], runs["degree"]], observed=True)
-            return values.clip(lower=cases.transform("max").fillna(0.0))
+            # The size of y is not stored, but each run's error over its residual is about that.
+            level, case = ROUNDING_LEVEL * values / runs["residual"], [runs.problem, runs.degree]
+            exact = level.where(runs["residual"] <= ROUNDING_LEVEL)
+            floors = exact.groupby(case, observed=True).transform("max")
+            floors = floors.fillna(level.groupby(case, observed=True).transform("min"))
+            return values.clip(lower=floors.fillna(0.0))
         floor = {"relative": ROUNDING_LEVEL, "gain": PASSIVE_GAIN}.get(self.kind, 0.0)
         return self.sign * values.clip(lower=floor)
 

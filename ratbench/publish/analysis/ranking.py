@@ -40,7 +40,7 @@ def contests(view: View) -> Iterator[tuple[str, pd.DataFrame]]:
         cells = pool(cells, [*CONTEST, "algorithm"], metric)
     cells = cells.assign(
         failed=cells["status"].isin([*FAILURES, NOT_REACHED]),
-        score=cells["score"].clip(1e-300, 1e300),
+        score=cells["score"].clip(1e-150, 1e150),
     )
     if metric.kind == "time" and cells["foreign"].any():
         timed_here = cells.loc[~cells["foreign"] & cells["seconds"].notna(), "algorithm"]

@@ -1,13 +1,11 @@
 """Stored results as one flat table of runs, and the filters that all output shares."""
 
-import contextlib
 import functools
 import json
 import os
-import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path, PurePath
+from pathlib import Path
 from typing import Any, Self, TypeAlias
 
 import numpy as np
@@ -16,17 +14,18 @@ import xarray as xr
 
 from ...core.degree import DegreesLike, natural_order, parse_degrees
 from ...core.errors import InputError, unknown_name
-from ...core.labels import format_label, parse_label, split_list
+from ...core.labels import format_label, split_list
 from ...store.reading import load, reusable_runs
 from ...store.run import RunKey
 from ..wording import listing
+from . import matching
 from .bounds import with_minimax_ratio
 from .grouping import options_of, without
 from .machines import with_machines
 from .marks import leave_out, marked
 
 Source: TypeAlias = str | os.PathLike[str] | xr.Dataset
-Names: TypeAlias = str | Iterable[str] | None
+Names: TypeAlias = matching.Names
 
 RUN = list(RunKey._fields)
 FAILURES = ("failed", "timeout", "crashed")
@@ -71,7 +70,7 @@ class Results:
 
     def resolve(self, kind: str, name: str) -> list[str]:
         """Return the selected problems or algorithms that a user's name stands for."""
-        return _named(kind, name, self.labels(kind))
+        return matching.Labels(kind, self.labels(kind), [self.dataset]).named(name)
 
     @property
     def folder(self) -> Path:
@@ -122,7 +121,7 @@ def select(
     facts = json.loads(dataset.attrs.get("problems", "{}"))
     sweeps = json.loads(dataset.attrs.get("sweeps", "[]"))
     shown = _display_names(names or {}, runs, free)
-    runs = filtered(with_minimax_ratio(runs), problems, algorithms, degrees, free)
+    runs = filtered(with_minimax_ratio(runs), [dataset], problems, algorithms, degrees, free)
     runs = with_machines(marked(runs, facts), sweeps)
     if stable or passive:
         runs = leave_out(runs, facts, passive=passive)
@@ -139,6 +138,7 @@ def as_list(names: Names) -> list[str]:
 
 def filtered(
     runs: pd.DataFrame,
+    datasets: Sequence[xr.Dataset],
     problems: Names,
     algorithms: Names,
     degrees: DegreesLike | None,
@@ -147,10 +147,10 @@ def filtered(
     """Return the rows that pass the filters, as `Results.runs` describes them."""
     stored = sorted(runs["degree"].unique(), key=natural_order)
     orders = {
-        "problem": _matching("problem", problems, list(runs["problem"].unique()), free),
-        "algorithm": _matching("algorithm", algorithms, list(runs["algorithm"].unique()), free),
-        "degree": stored if degrees is None else _matching_degrees(degrees, stored),
+        kind: matching.Labels(kind, list(runs[kind].unique()), datasets, free).matching(wanted)
+        for kind, wanted in (("problem", problems), ("algorithm", algorithms))
     }
+    orders["degree"] = stored if degrees is None else _matching_degrees(degrees, stored)
     for column, order in orders.items():
         runs = runs[runs[column].isin(order)].astype({column: pd.CategoricalDtype(order, True)})
     if runs.empty:
@@ -183,51 +183,6 @@ def _flatten(dataset: xr.Dataset) -> pd.DataFrame:
     size = dataset.sizes["run"]
     columns = {name: np.broadcast_to(dataset[name].values, size) for name in names}
     return pd.DataFrame(dict.fromkeys(_NEWER_VARIABLES, np.full(size, np.nan)) | columns)
-
-
-def _matching(kind: str, wanted: Names, known: Sequence[str], free: Collection[str]) -> list[str]:
-    if wanted is None:
-        return list(known)
-    items = [wanted] if isinstance(wanted, str) else [str(each) for each in wanted]
-    names = [name for item in items for name in ([item] if item in known else split_list(item))]
-    negated = [name for name in names if name.startswith("!") and name not in known]
-    kept = [
-        label for name in names if name not in negated for label in _named(kind, name, known, free)
-    ]
-    # A pattern to leave out may match nothing, but a misspelt name must not pass unnoticed.
-    dropped = {
-        label
-        for name in negated
-        for label in (
-            _labels_for(name[1:], known, free)
-            if "*" in name
-            else _named(kind, name[1:], known, free)
-        )
-    }
-    return [label for label in dict.fromkeys(kept or known) if label not in dropped]
-
-
-def _named(kind: str, name: str, known: Sequence[str], free: Collection[str] = ()) -> list[str]:
-    if not (found := _labels_for(name, known, free)):
-        raise unknown_name(kind, name, known)
-    return found
-
-
-def _labels_for(name: str, known: Sequence[str], free: Collection[str]) -> list[str]:
-    """Match a label in any spelling, else a pattern, else the variants of a name or a file."""
-    spellings = [name]
-    with contextlib.suppress(InputError):
-        base, options = parse_label(name)
-        spellings += [format_label(each, options) for each in (base, PurePath(base).stem)]
-    unnamed = set(free) - set(options_of(name)[1])
-    if unnamed and (family := [each for each in known if without(each, unnamed) in spellings]):
-        return family
-    if exact := [spelling for spelling in spellings if spelling in known]:
-        return exact[:1]
-    pattern = re.compile(".*".join(map(re.escape, name.split("*"))), re.DOTALL)
-    return [label for label in known if pattern.fullmatch(label)] or [
-        label for label in known if label.partition("[")[0] in spellings
-    ]
 
 
 def _matching_degrees(wanted: DegreesLike, stored: Sequence[str]) -> list[str]:

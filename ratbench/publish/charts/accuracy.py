@@ -158,7 +158,7 @@ def _draw_curves(canvas: Canvas, panel: Panel, cells: pd.DataFrame) -> None:
             hit = own["status"].isin(statuses).to_numpy()
             cross = Look(look.colour, "x" if meaning == "failed" else "+", size=5.5, edge=1.2)
             where = x[hit], np.full(hit.sum(), panel.y.high)
-            details = {"tips": picked(tips, hit), "shift": shift, "overhang": True}
+            details: dict[str, Any] = {"tips": picked(tips, hit), "shift": shift, "overhang": True}
             canvas.mark(panel, meaning, *where, cross, key=name, **details)
 
 

@@ -103,8 +103,8 @@ class Canvas:
         if len(crowd) == 1 or algorithm not in crowd or algorithm == highlight:
             return look
         depth = self.depth(algorithm, crowd)
-        top = self.look(highlight).width if highlight and highlight in crowd else 1.0
-        width, gaps = top + 0.9 * min(depth, DEEPEST), 1 + 3 * (depth < len(crowd) - 1)
+        top = self.look(highlight).width if highlight and highlight in crowd else 1.3
+        width, gaps = top + 1.0 * min(depth, DEEPEST), 1 + 2 * (depth < len(crowd) - 1)
         return replace(look, width=width, gaps=gaps, layer=1.9 - depth / 100)
 
     def mark(
@@ -130,7 +130,8 @@ class Canvas:
                 colour=INK if neutral or "key" in trace else look.colour,
             )
             self.scene.legend.setdefault(f" {meaning}", Key(meaning, shown))
-            panel.items.append(Trace(x, y, look, **{"key": f" {meaning}"} | trace))
+            trace.setdefault("key", f" {meaning}")
+            panel.items.append(Trace(x, y, look, **trace))
 
     def curve(self, panel: Panel, trace: Trace) -> None:
         """Draw a series. Each value beyond the vertical axis becomes an arrow at its edge."""
@@ -156,4 +157,4 @@ class Canvas:
 
 def picked(tips: Sequence[str] | None, mask: ArrayLike) -> list[str] | None:
     """Return the tips of the points that a mask keeps."""
-    return [tips[i] for i in np.flatnonzero(mask)] if tips else None
+    return [tips[i] for i in np.flatnonzero(mask).tolist()] if tips else None

@@ -64,7 +64,7 @@ def draw_denominator(canvas: Canvas, results: Results) -> None:
         for (meaning, dashes), values in _real_parts(fit.model.denominator(points)).items():
             pieces = contourpy.contour_generator(u, v, values, line_type="Separate").lines(0.0)
             gap = np.full((1, 2), np.nan)
-            path = np.concatenate([gap, *(np.vstack([piece, gap]) for piece in pieces)])
+            path = np.concatenate([gap, *(np.vstack([np.asarray(piece), gap]) for piece in pieces)])
             canvas.mark(panel, meaning, path[:, 0], path[:, 1], Look(ALARM, dashes=dashes, width=1))
     plane.add(canvas, panels, title, None)
 

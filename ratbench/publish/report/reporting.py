@@ -79,7 +79,10 @@ def _context(results: Results) -> dict[str, Any]:
     runs, sweeps = results.runs, list(results.sweeps)
     view = View(results, choose_metric(None, runs)).over_seeds()
     subjects = _subjects(view)
-    firsts = {label: min(own.results.by("problem"), key=lambda each: len(each[0])) for label, own in subjects.items()}
+    firsts = {
+        label: min(own.results.by("problem"), key=lambda each: len(each[0]))
+        for label, own in subjects.items()
+    }
     answers = {label: found for label, (_, own) in firsts.items() if (found := answer(own))}
     pictures, all_pictures = gallery(subjects, answers)
     sheets, omitted = views(view)

@@ -69,7 +69,8 @@ def panel_svg(panel: Panel, width: float, aspect: float, colours: Colours | None
             for i, line in enumerate(lines)
         ),
     ]
-    inside, overhanging = [], []
+    inside: list[str] = []
+    overhanging: list[str] = []
     for item in sorted(panel.items, key=lambda e: e.look.layer if isinstance(e, Trace) else 0):
         free = isinstance(item, Label) or (isinstance(item, Trace) and item.overhang)
         (overhanging if free else inside).append(_item(frame, item, colours))

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from ...core.degree import as_degree
 from ...core.errors import InputError
 from ...core.text import printable
+from ..analysis.grouping import as_number
 from .sheet import PRINTED, Entry, Sheet
 
 _MOST_ROWS = 36
@@ -145,7 +146,20 @@ def _stub(sheet: Sheet) -> tuple[list[tuple[str, int]], list[list[str]]]:
             if all(len(row) == 2 * count for row in rows):
                 headings = [f"$x_{i + 1}$" for i in range(count)] * 2
                 return [("numerator", count), ("denominator", count)], [headings, *rows]
-    return [("", 1)], [[escape(label)] for label in (sheet.stub, *sheet.labels)]
+    powers = not sheet.named_rows and any(
+        re.fullmatch(r"[\d.]+e-\d+", each) for each in sheet.labels
+    )
+    labels = map(_with_power if powers else escape, sheet.labels)
+    return [("", 1)], [[label] for label in (escape(sheet.stub), *labels)]
+
+
+def _with_power(label: str) -> str:
+    """Typeset an option's value such as 1e-08 or 0.002 with its power of ten."""
+    if not 0 < (number := as_number(label)) < math.inf:
+        return escape(label)
+    mantissa, exponent = f"{number:.11e}".split("e")
+    factor = "" if float(mantissa) == 1 else rf"{float(mantissa):.12g}\cdot "
+    return f"${factor}10^{{{int(exponent)}}}$"
 
 
 def _tabular(

@@ -74,6 +74,9 @@ class TableRequest:
             sheets = value_sheets(self.view, self.digits)
         if not self.caption:
             return sheets
+        if self.view.over or self.view.tolerance or self.view.results.runs["start"].any():
+            # The usual caption said how the numbers were summarised, which a reader still needs.
+            sheets = [replace(each, notes=[f"{each.caption}.", *each.notes]) for each in sheets]
         if len(sheets) == 1:
             return [replace(sheets[0], caption=self.caption)]
         caption = self.caption.removesuffix(".")

@@ -1,7 +1,12 @@
+import warnings
+
+import numpy as np
 import pytest
 
 import ratbench
 from ratbench.core.errors import RatbenchWarning
+from ratbench.store.run import Outcome
+from ratbench.store.writing import Store
 
 
 @pytest.mark.parametrize(
@@ -66,7 +71,7 @@ def test_times_from_another_processor_are_not_compared(dataset, row):
 
 
 def test_other_samples_are_pointed_out(dataset, row):
-    sides = dataset(row("a", 2, 0.1)), dataset(row("a", 2, 0.5, data_hash="other"))
+    sides = [dataset(row("a", 2, r, data_hash=digest)) for r, digest in ((0.1, "a"), (0.5, "b"))]
     with pytest.warns(RatbenchWarning, match="different samples for f"):
         assert list(ratbench.compare(*sides)["change"]) == ["less accurate"]
 
@@ -94,3 +99,16 @@ def test_a_repeated_time_counts_beyond_its_spread(dataset, row, old, new, spread
     found = ratbench.compare(*sides)
     assert list(found["change"]) == changes
     assert list(found["new_spread"]) == [spread] * len(changes)
+
+
+@pytest.mark.parametrize(("change", "warned"), [(2e-16, False), (1e-9, True)])
+def test_samples_that_agree_to_rounding_are_the_same(tmp_path, row, change, warned):
+    x = np.linspace(0, 1, 20)
+    for side, factor in (("old", 1), ("new", 1 + change)):
+        problem = ratbench.Problem("f", x, np.exp(x) * np.where(x == 1, factor, 1))
+        with Store(tmp_path / side) as store:
+            store.begin({}, [problem])
+            store.add([Outcome(row("a", 2, 0.1, data_hash=problem.data_hash))])
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        ratbench.compare(tmp_path / "old", tmp_path / "new")
+    assert any("different samples" in str(each.message) for each in caught) == warned

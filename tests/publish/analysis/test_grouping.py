@@ -83,10 +83,15 @@ def test_an_algorithm_without_the_option_stands_in_every_row(dataset, row):
     assert table.to_dict() == {"ssk": {5: 0.2, 10: 0.1}, "m": {5: 0.3, 10: 0.3}}
 
 
-def test_a_problem_that_may_lack_the_option_is_left_out_and_not_guessed(dataset, row, seeded):
-    runs = dataset(*seeded, row("ssk", 4, 0.5, problem="renamed"))
-    with pytest.warns(RatbenchWarning, match="for want of the option noise: renamed"):
-        assert len(ratbench.table(runs, by="noise", over="seed")) == 3
+def test_a_problem_without_the_option_is_left_out_with_a_warning(dataset, row):
+    runs = dataset(*(row("ssk", 4, 0.5, problem=p) for p in ("log[samples=50]", "measured")))
+    with pytest.warns(RatbenchWarning, match="for want of the option samples: measured"):
+        assert list(ratbench.table(runs, by="samples").index) == [("log", "4", 50)]
+
+
+def test_a_filter_takes_a_grid_and_the_defaults_in_it(dataset, seeded):
+    table = ratbench.table(dataset(*seeded), problems="log[noise=1e-2,seed={0..1}]")
+    assert list(table.index.unique("problem")) == ["log[noise=0.01]", "log[noise=0.01,seed=1]"]
 
 
 def test_problems_can_run_down_the_rows(dataset, row, tmp_path):

@@ -61,3 +61,16 @@ def test_specialists_that_share_nothing_are_ranked_against_the_generalist(datase
     text = (tmp_path / "ranking.txt").read_text()
     assert "shares with any rival" in text
     assert "Not ranked, for want of any relative residual: never." in text
+
+
+def test_failing_does_not_pay_in_a_ranking_by_time_or_error(dataset, row):
+    held = dataset(row("fragile", 2, "failed"), row("sturdy", 2, 0.1, max_error=0.2))
+    for metric in ("seconds", "max_error"):
+        assert ratbench.table(held, metric, summary=True)["ratio"].to_dict() == pytest.approx(
+            {"sturdy": 1, "fragile": 2}
+        )
+
+
+def test_an_error_of_zero_counts_as_rounding(dataset, row):
+    held = dataset(row("a", 2, 0.0, max_error=0.0), row("b", 2, 1e-10, max_error=1e-7))
+    assert list(ratbench.table(held, "max_error", summary=True)["ratio"]) == pytest.approx([1, 1e3])

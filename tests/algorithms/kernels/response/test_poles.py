@@ -1,0 +1,44 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from ratbench_algorithms.kernels.response.fixed_poles import fit_residues
+from ratbench_algorithms.kernels.response.poles import grown, normal_equations, polished, pruned
+from ratbench_algorithms.kernels.response.samples import ResponseSamples
+
+S = 1j * np.linspace(0, 1.9, 60)
+Y = np.stack([0.3 / (S + 0.5) + 0.1 / (S**2 + 0.1 * S + 1.0025), S / (S**2 + 0.1 * S + 1.0025)], 1)
+
+
+def poles_of(parts):
+    return np.array([parts[0], parts[1] + 1j * parts[2], parts[1] - 1j * parts[2]])
+
+
+TRUE = np.array([-0.5, -0.05, 1.0])
+
+
+@pytest.mark.parametrize("powers", [0, 1, 2])
+@pytest.mark.parametrize("keep_zero", [False, True])
+def test_the_normal_equations_are_those_of_finite_differences(keep_zero, powers):
+    samples = ResponseSamples.of(S, Y, np.linspace(1, 2, len(S)), keep_zero=keep_zero)
+
+    def error(parts):
+        return fit_residues(samples, poles_of(parts), powers).error.ravel()
+
+    def jacobian(at):
+        return np.array([error(at - step) - error(at + step) for step in 1e-6 * np.eye(3)]) / 2e-6
+
+    # Kaufman's Jacobian is exact where the error vanishes, and gives the exact gradient anywhere.
+    matrix, _ = normal_equations(fit_residues(samples, poles_of(TRUE), powers))
+    assert_allclose(matrix, jacobian(TRUE) @ jacobian(TRUE).T, rtol=1e-5)
+    _, gradient = normal_equations(fit_residues(samples, poles_of(1.1 * TRUE), powers))
+    assert_allclose(gradient, jacobian(1.1 * TRUE) @ error(1.1 * TRUE), rtol=1e-5)
+
+
+def test_polishing_finds_the_poles_and_pruning_undoes_growth():
+    samples = ResponseSamples.of(S, Y, None, keep_zero=True)
+    fit = polished(fit_residues(samples, poles_of(1.1 * TRUE), 1), True, 30, 1e-6)
+    assert_allclose(fit.fractions.poles, poles_of(TRUE), rtol=1e-9)
+    larger = fit_residues(samples, grown(fit, 8), 1)
+    assert len(larger.fractions) == 8
+    assert_allclose(pruned(larger, 3), poles_of(TRUE), rtol=1e-9)

@@ -10,6 +10,7 @@ def command(folders: tuple[str, ...], out: str) -> None:
     """Join results folders, with their models and provenance.
 
     One problem label over different data, or one random start under two seeds, is an error.
+    Samples that agree to rounding are the same data.
     """
     from ..store.merging import merge
 

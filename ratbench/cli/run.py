@@ -2,17 +2,56 @@
 
 import atexit
 import gc
+import itertools
 import signal
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+if TYPE_CHECKING:
+    from ..sweep.planning.request import Request
+    from ..sweep.session import Swept
+
 DEFAULT_FOLDER = Path("results/latest")
 
+_LISTS = ("problems", "algorithms", "degrees", "plugins")
+_MOST_TABLES = 3
+"""A sweep against a study of more problems than this ends with their ranking."""
 
-@click.command()
+
+class _Run(click.Command):
+    """Lets a list's flag take all the words that a shell makes of data/*.csv or of {1,2}."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        options = {
+            flag: each
+            for each in self.params
+            if isinstance(each, click.Option) and not each.is_flag
+            for flag in each.opts
+        }
+        spelt: list[str] = []
+        words, repeated = iter(args), ""
+        for word in words:
+            if word == "--":
+                spelt += [word, *words]
+            elif word.startswith("-"):
+                flag = word.partition("=")[0] if word.startswith("--") else word[:2]
+                repeated = flag if flag in options and options[flag].name in _LISTS else ""
+                spelt += [word, *itertools.islice(words, word in options)]
+            else:
+                spelt += [repeated, word] if repeated and not _is_sweep_file(word) else [word]
+        return super().parse_args(ctx, spelt)
+
+
+def _is_sweep_file(word: str) -> bool:
+    from ..sweep.planning.sweep_file import is_sweep_file
+
+    return is_sweep_file(Path(word))
+
+
+@click.command(cls=_Run)
 @click.argument(
     "sweep_file", required=False, type=click.Path(path_type=Path), metavar="[SWEEP.toml]"
 )
@@ -22,7 +61,7 @@ DEFAULT_FOLDER = Path("results/latest")
     "problems",
     multiple=True,
     metavar="NAME|FILE",
-    help="Problems, suites or data files. Repeat it, or use commas.",
+    help="Problems, suites or data files. Use commas or spaces, or repeat it.",
 )
 @click.option(
     "-a",
@@ -41,11 +80,17 @@ DEFAULT_FOLDER = Path("results/latest")
 )
 @click.option("--starts", type=int, metavar="N", help="Random starts beyond the default one.")
 @click.option("--seed", type=int, metavar="S", help="The seed of the random starts. Default: 0.")
+@click.option("--repeat", type=int, metavar="N", help="Time each fit N times. Default: 1.")
+@click.option(
+    "--against",
+    metavar="leaderboard|FOLDER",
+    help="Run on that study's problems and degrees, and put its rows beside yours.",
+)
 @click.option("--timeout", metavar="SECONDS", help="Kill a fit after this long.")
 @click.option("--memory", metavar="SIZE", help="Kill a fit that takes more, such as 4GB.")
 @click.option("--threads", type=int, metavar="N", help="BLAS threads for each fit. Default: 1.")
 @click.option(
-    "--plugin", "plugins", multiple=True, metavar="FILE.py", help="Load your own plugins."
+    "--plugin", "plugins", multiple=True, metavar="FILE", help="Load your own plugins: .py or .m."
 )
 @click.option("--workers", type=int, metavar="N", help="Fits at once. Default: one a core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
@@ -62,7 +107,8 @@ def command(sweep_file: Path | None, **flags: Any) -> None:
     """Run algorithms over problems, degrees and random starts, and print the table.
 
     Runs that the folder already holds are reused. A sweep file can say all that the flags can, and
-    flags override it. Names take options in brackets: NAME[key=value].
+    flags override it. Names take options in brackets: NAME[key=value]. A set or a range stands
+    for every combination: 'log[noise={1e-2,1e-4},seed={0..19}]'.
     """
     # The libraries' modules and the rows live to the end, so searching them for garbage, now or
     # at exit, only adds to the start-up and to the cost of each run.
@@ -71,7 +117,6 @@ def command(sweep_file: Path | None, **flags: Any) -> None:
 
     from ..sweep.dry_run import preview
     from ..sweep.planning.request import make_request
-    from ..sweep.planning.reuse import FAILURES
     from ..sweep.session import run_sweep
 
     flags["degrees"] = ",".join(flags["degrees"]) if flags["degrees"] else None
@@ -82,13 +127,30 @@ def command(sweep_file: Path | None, **flags: Any) -> None:
         click.echo("\n".join(preview(request)))
         return
     try:
-        runs = run_sweep(request)
+        swept = run_sweep(request)
     except KeyboardInterrupt as stop:
         raise SystemExit(128 + getattr(stop, "number", signal.SIGINT)) from None
+    if swept.runs.sizes["run"]:
+        click.echo(_closing_text(request, swept), nl=False)
+    if request.strict and swept.failures:
+        raise SystemExit(1)
 
+
+def _closing_text(request: "Request", swept: "Swept") -> str:
+    """Return the table, and the recommendation for each data file.
+
+    Whoever names a file and no algorithm wants a model, so the file's table is then left out.
+    """
+    from ..publish.export.advice import closing_advice
     from ..publish.tables.tabulation import format_table
 
-    if runs.sizes["run"]:
-        click.echo(format_table(runs), nl=False)
-    if request.strict and runs.status.isin(FAILURES).any():
-        raise SystemExit(1)
+    runs, plan, _ = swept
+    if plan.study:
+        return format_table(runs, summary=len(plan.descriptions) > _MOST_TABLES)
+    files = plan.files if request.shard[1] == 1 else []
+    compares = any(block.algorithms for block in request.blocks)
+    tabled = runs if compares else runs.isel(run=~runs["problem"].isin(files).values)
+    parts = [format_table(tabled)] if tabled.sizes["run"] else []
+    if files:
+        parts.append(closing_advice(runs, files, request.out or DEFAULT_FOLDER))
+    return "\n".join(parts)

@@ -13,7 +13,9 @@ from .grids import Grid, combinations, count_combinations, read_grid
 DEEPEST = 20
 """The limit on how deep brackets and braces nest in a label."""
 
-_MOST_LABELS = 1_000_000
+MOST_LABELS = 100_000
+"""The limit on the problems that are named at once, and on the algorithms."""
+
 _QUOTED = r"""\s*(?:"(?:[^"\\]|\\.)*"|'[^']*')"""
 _TOKEN = re.compile(rf"(?<==){_QUOTED}|.", re.DOTALL)
 _IN_SET = re.compile(rf"(?<=[{{,\[]){_QUOTED}|[{{}}\[\]=]")
@@ -68,8 +70,8 @@ def expand_label(text: str) -> list[str]:
     ['log[noise=0.01,seed=1]', 'log[noise=0.01,seed=2]']
     """
     name, options = parse_label(text)
-    if (count := count_combinations(options)) > _MOST_LABELS:
-        raise InputError(f'"{text}" is {count:,} labels, above the limit of {_MOST_LABELS:,}')
+    if (count := count_combinations(options)) > MOST_LABELS:
+        raise InputError(f'"{text}" is {count:,} labels, above the limit of {MOST_LABELS:,}')
     return [format_label(name, each) for each in combinations(options)]
 
 

@@ -1,8 +1,9 @@
 """From what a user types to problems: names, suites and paths, each with options."""
 
 import difflib
+import glob
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Any
 
 from ..core.errors import InputError, unknown_name
 from ..core.grids import combinations, count_combinations
-from ..core.labels import parse_label, split_list
+from ..core.labels import MOST_LABELS, parse_label, split_list
 from ..core.options import REQUIRED
 from ..core.problem import Problem
 from ..core.registry import Registry, load_registry
@@ -21,14 +22,11 @@ __all__ = [
     "Loaded",
     "ProblemGrid",
     "ProblemSource",
-    "expand_grids",
+    "list_problems",
     "load_problem",
     "resolve_grids",
     "resolve_problems",
 ]
-
-_MOST_LISTED = 100_000
-"""The limit on the problems that are listed outside a sweep, which has a limit of its own."""
 
 
 @dataclass(frozen=True)
@@ -85,10 +83,7 @@ def resolve_problems(
 
     A problem that is asked for twice appears once. Relative paths start from `base`.
     """
-    grids = resolve_grids(items, registry, base)
-    if (count := sum(grid.size for grid in grids)) > _MOST_LISTED:
-        raise InputError(f"these are {count:,} problems, above the limit of {_MOST_LISTED:,}")
-    return expand_grids(grids)
+    return list_problems(resolve_grids(items, registry, base))
 
 
 def resolve_grids(
@@ -99,8 +94,10 @@ def resolve_grids(
     return [grid for item in unique for grid in _resolve_item(item, registry, base)]
 
 
-def expand_grids(grids: Iterable[ProblemGrid]) -> list[ProblemSource]:
+def list_problems(grids: Sequence[ProblemGrid]) -> list[ProblemSource]:
     """Return each problem of the grids once."""
+    if (count := sum(grid.size for grid in grids)) > MOST_LABELS:
+        raise InputError(f"these are {count:,} problems, above the limit of {MOST_LABELS:,}")
     found: dict[str | int, ProblemSource] = {}
     for grid in grids:
         for source in grid:
@@ -146,6 +143,9 @@ def _resolve_text(
             for member in _members(name, options, registry, suites):
                 grids = _resolve_text(member, options, registry, base, (*suites, name))
                 yield from (replace(grid, from_suite=True) for grid in grids)
+    elif not file and (paths := _matching_files(name, base)):
+        options = parse_label(text)[1] | dict(inherited)
+        yield from (_resolve_file(path, options, None) for path in paths)
     elif file or set(name) & set("./\\") or os.path.isdir(_locate(name, base)):
         yield _resolve_file(text, inherited, base)
     else:
@@ -200,6 +200,14 @@ def _missing_file(text: str, base: Path | None) -> InputError:
     nearest = difflib.get_close_matches(path.name, _siblings(path), n=1)
     advice = f'did you mean "{path.with_name(nearest[0])}"?' if nearest else "check the path"
     return InputError(f"there is no file {path}; {advice}")
+
+
+def _matching_files(pattern: str, base: Path | None) -> list[str]:
+    """Expand * and ? where no shell has: in a sweep file, in Python, or before options."""
+    if not set(pattern) & set("*?") or "\0" in pattern:
+        return []
+    found = glob.glob(os.path.expanduser(pattern), root_dir=base)
+    return sorted(filter(os.path.isfile, (_locate(each, base) for each in found)))
 
 
 def _siblings(path: Path) -> list[str]:

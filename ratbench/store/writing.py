@@ -131,10 +131,13 @@ class Store:
             self.contents.runs.update(contents.runs)
             self._checkpoint()
 
+    def has_result(self, key: RunKey) -> bool:
+        """Return whether there is a row for this run, other than one for want of its data."""
+        return key in self.contents.runs and bool(self.contents.runs[key].data_hash)
+
     def _yields(self, run: Run) -> bool:
         """Whether this row of a problem that could not be had would displace a real result."""
-        held = self.contents.runs.get(run.key)
-        return not run.data_hash and held is not None and bool(held.data_hash)
+        return not run.data_hash and self.has_result(run.key)
 
     def _set_aside(self, labels: list[str]) -> list[str]:
         """Move the rows of these problems to a results folder of their own."""

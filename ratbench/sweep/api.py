@@ -11,20 +11,25 @@ from .planning.request import make_request
 from .session import run_sweep
 
 if TYPE_CHECKING:
+    import pandas as pd
+    import skrf
     import xarray as xr
     from distributed import Client
 
 _Path: TypeAlias = str | os.PathLike[str]
+_Problem: TypeAlias = "_Path | Problem | pd.DataFrame | skrf.Network"
 _Algorithm: TypeAlias = str | Callable[..., Any]
 
 
 def run(
-    problems: _Path | Problem | Iterable[_Path | Problem],
+    problems: "_Problem | Iterable[_Problem] | None" = None,
     algorithms: _Algorithm | Iterable[_Algorithm] | None = None,
     degrees: DegreesLike | None = None,
     *,
-    starts: int = 0,
+    starts: int | None = None,
     seed: int = 0,
+    repeat: int = 1,
+    against: _Path | None = None,
     timeout: float | str | None = None,
     client: "Client | None" = None,
     out: _Path | None = None,
@@ -44,11 +49,17 @@ def run(
     time-out and a crash are rows, each with its reason.
 
     Args:
-        problems: Names of problems or suites, paths of data files, or `Problem`s.
-        algorithms: Names, with any options in brackets, or functions. None is all that suit.
+        problems: Names of problems or suites, paths of data files, `Problem`s, `skrf.Network`s or
+            `pandas.DataFrame`s. An option may be a grid: "log[noise={1e-2,1e-4},seed={0..19}]".
+        algorithms: Names, with any options or grids in brackets, or functions. None is all that
+            suit.
         degrees: Such as 10, "2:20:2" or ["19/18", "8x8"]. None is each problem's own.
-        starts: The random starts, beyond start 0, of each algorithm that takes them.
+        starts: The random starts, beyond start 0, of each algorithm that takes them. By default
+            none, or with `against` as many as the study has.
         seed: The seed of the random starts.
+        repeat: How often each fit is timed. `seconds` is the least of the times.
+        against: "leaderboard", or a results folder. The algorithms run on that study's problems
+            and degrees, which `problems` and `degrees` narrow, and its rows are put beside theirs.
         timeout: The limit on one fit, in seconds or as a text such as "10min".
         client: A `distributed.Client` to run on. None starts a cluster on this machine.
         out: A folder for the rows and models. What it already holds is not computed again.
@@ -63,10 +74,16 @@ def run(
         quiet: Whether to leave out the notes and progress on stderr.
 
     Returns:
-        The plan's rows, in the form that `load` gives.
+        The plan's rows, and those of the study, in the form that `load` gives.
 
     Raises:
         ValueError: For bad input, before any fit starts; or if the cluster or the disk fails.
+
+    Examples:
+        >>> import ratbench
+        >>> runs = ratbench.run("exp", "aaa", [4, 8], quiet=True)
+        >>> runs.status.values.tolist()
+        ['ok', 'ok']
     """
     if client is not None:
         _check_client(client, workers)
@@ -74,8 +91,10 @@ def run(
         "problems": problems,
         "algorithms": algorithms,
         "degrees": degrees,
-        "starts": starts or None,
+        "starts": starts if starts or against is not None else None,
         "seed": seed or None,
+        "repeat": None if repeat == 1 else repeat,
+        "against": against,
         "timeout": timeout,
         "memory": memory,
         "threads": threads,
@@ -87,7 +106,7 @@ def run(
         "fresh": fresh,
         "out": out,
     }
-    return run_sweep(make_request(given), client, quiet)
+    return run_sweep(make_request(given), client, quiet).runs
 
 
 def _check_client(client: object, workers: int | None) -> None:

@@ -37,6 +37,8 @@ def preview(request: Request) -> Iterator[str]:
     yield ""
     yield from map(printable, _skips(agenda))
     yield str(agenda)
+    if plan.study:
+        yield printable(f"{counted(len(plan.rivals.runs), 'run')} of {plan.study.name} beside them")
 
 
 def _abridged(texts: list[str]) -> str:

@@ -1,25 +1,28 @@
 """From a request to the list of its runs."""
 
-import warnings
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ...core.capacity import default_degrees, why_not_determined
+from ...core.capacity import default_degrees, long_sweep_note, why_not_determined
 from ...core.degree import Degree
-from ...core.errors import InputError, RatbenchWarning, Unavailable
-from ...core.labels import split_list
+from ...core.errors import InputError
 from ...core.problem import Problem
 from ...core.registry import Registry
 from ...core.variant import Variant
-from ...readers.loading import ProblemSource, resolve_problems
+from ...store.axes import storable_defaults
+from ...store.contents import Contents
+from ...store.identity import Description
 from ...store.run import RunKey
 from ..plugin_code.shipping import Catalogue, pack
 from ..protocol import Job
-from .request import Block, Request
-
-MOST_RUNS = 10_000_000
+from .blocks import Resolved, Target, random_starts, refuse_too_many, resolve_blocks
+from .building import Builder
+from .problem_pool import ProblemPool
+from .request import Request
+from .study import Study
 
 
 class Planned(NamedTuple):
@@ -34,101 +37,82 @@ class Plan:
     """Every run of a sweep, by problem, algorithm, degree and start.
 
     Attributes:
-        problems: Those whose data could be had, by label.
+        problems: Those whose data could be had, by label. A lookup may read one from disk, and a
+            dry run keeps none.
+        descriptions: What the dataset keeps of each of those.
+        valid_hashes: The `data_hash`es under which a stored row is one of that problem.
+        files: The labels of the users' data sets, but for those that a grid varies.
         variants: The algorithms, by label.
         blocks: The request's blocks with their names in normal form, ready for JSON.
+        defaults: The options' defaults by kind and name, which labels leave out, ready for JSON.
+        study: What the sweep is run against.
+        rivals: The study's rows that will stand beside these runs.
     """
 
     runs: Mapping[RunKey, Planned]
     problems: Mapping[str, Problem]
+    descriptions: Mapping[str, Description]
+    valid_hashes: Mapping[str, frozenset[str]]
+    files: list[str]
     variants: Mapping[str, Variant]
     catalogue: Catalogue
     blocks: list[dict[str, object]]
-
-
-class _Resolved(NamedTuple):
-    """A block whose names have been looked up."""
-
-    block: Block
-    sources: list[ProblemSource]
-    variants: list[Variant]
-
-    def describe(self) -> dict[str, object]:
-        degrees = self.block.degrees
-        return {
-            "problems": [each.spec or each.label for each in self.sources],
-            "algorithms": [each.label for each in self.variants],
-            "degrees": degrees and ",".join(map(str, degrees)),
-            "starts": self.block.starts,
-        }
+    defaults: dict[str, dict[str, Any]]
+    study: Study | None
+    rivals: Contents
 
 
 class _Cell(NamedTuple):
-    """One block's runs of one variant on one problem."""
+    """One block's runs of one variant on one problem, and why each degree is skipped, if it is."""
 
     problem: str
     variant: Variant
     degrees: Sequence[Degree]
+    skips: Sequence[str]
     starts: int
 
 
 def make_plan(request: Request, registry: Registry, say: Callable[[str], None]) -> Plan:
     """Build each problem once, and list the runs. `say` gets the note on how each file was read."""
-    blocks = [_resolve(block, registry) for block in request.blocks]
-    _refuse_too_many(sum(map(_fewest_runs, blocks)))
+    study = _open_study(request, registry)
+    blocks = resolve_blocks(request.blocks, registry, study)
     variants = _by_label([variant for each in blocks for variant in each.variants])
-    problems, missing = _build_problems(blocks, say)
-    cells = [cell for each in blocks for cell in _cells(each, problems)]
-    _refuse_too_many(sum(len(cell.degrees) * (cell.starts + 1) for cell in cells))
+    builder, problems = Builder(request.out, study, say), ProblemPool()
+    cells = _make_cells(blocks, builder, None if request.dry_run else problems, say)
+    if study:
+        cells = [cell for cell in cells if cell.problem in builder.descriptions]
     if not cells:
         raise InputError("no installed algorithm suits these problems; see `ratbench list`")
     variants = {cell.variant.label: variants[cell.variant.label] for cell in cells}
     catalogue = pack(variants.values())
     runs: dict[RunKey, Planned] = {}
     for cell in cells:
-        code_hash = catalogue.packed[cell.variant.label].code_hash
-        runs.update(_expand(cell, problems.get(cell.problem) or missing[cell.problem], code_hash))
-    described = [each.describe() for each in blocks]
-    return Plan(_share(runs, *request.shard), problems, variants, catalogue, described)
+        runs.update(_expand(cell, catalogue.packed[cell.variant.label].code_hash))
+    names = Counter(label.partition("[")[0] for label in builder.files)
+    return Plan(
+        runs=_share(runs, *request.shard),
+        problems=problems,
+        descriptions=builder.descriptions,
+        valid_hashes=builder.valid_hashes,
+        files=[label for label in builder.files if names[label.partition("[")[0]] == 1],
+        variants=variants,
+        catalogue=catalogue,
+        blocks=[each.describe() for each in blocks],
+        defaults=_defaults(blocks),
+        study=study,
+        rivals=_rivals(study, blocks, runs, request.terms.seed) if study else Contents(),
+    )
 
 
-def _resolve(block: Block, registry: Registry) -> _Resolved:
-    sources = resolve_problems(block.problems, registry, block.base)
-    if block.algorithms is None:
-        variants = list(_installed_variants(registry))
-    else:
-        items = [split_list(x) if isinstance(x, str) else [x] for x in block.algorithms]
-        variants = [registry.variant(each) for item in items for each in item]
-    return _Resolved(block, sources, variants)
-
-
-def _installed_variants(registry: Registry) -> Iterator[Variant]:
-    for name in sorted(registry.algorithms):
-        if all(registry.algorithms[name].libraries.values()):
-            try:
-                yield registry.variant(name)
-            except InputError as error:  # It has an option with no default.
-                warnings.warn(f"left out {error}", RatbenchWarning, stacklevel=1)
-
-
-def _starts(variant: Variant, block: Block) -> int:
-    return block.starts if "rng" in variant.algorithm.takes else 0
-
-
-def _fewest_runs(resolved: _Resolved) -> int:
-    """Return a count that the block is sure to reach, without building its problems."""
-    block, sources, variants = resolved
-    runs = [1 + _starts(variant, block) for variant in variants]
-    each = sum(runs) if block.algorithms else min(runs, default=0)
-    return len(sources) * each * len(block.degrees or [None])
-
-
-def _refuse_too_many(count: int) -> None:
-    if count > MOST_RUNS:
+def _open_study(request: Request, registry: Registry) -> Study | None:
+    if request.against is None:
+        return None
+    study = Study(request.against, registry)
+    if request.out and request.out.resolve() == study.folder.resolve():
         raise InputError(
-            f"the plan has at least {count:,} runs, above the limit of {MOST_RUNS:,}; "
-            "ask for fewer problems, algorithms, degrees or starts"
+            f"{request.out} is the study itself; write to another folder, or leave out --against"
         )
+    return study
 
 
 def _by_label(variants: list[Variant]) -> dict[str, Variant]:
@@ -143,57 +127,96 @@ def _by_label(variants: list[Variant]) -> dict[str, Variant]:
     return found
 
 
-def _build_problems(
-    blocks: list[_Resolved], say: Callable[[str], None]
-) -> tuple[dict[str, Problem], dict[str, str]]:
-    """Return the problems by label, and the reason for each that cannot be had."""
-    sources = {each.spec or id(each): each for block in blocks for each in block.sources}
-    choosing = {each.label for b in blocks if b.block.degrees is None for each in b.sources}
-    problems: dict[str, Problem] = {}
-    missing: dict[str, str] = {}
-    for source in sources.values():
-        try:
-            problem, note = source.build(choosing_degree=source.label in choosing)
-        except Unavailable as error:
-            missing[source.label] = str(error)
-            continue
-        if problems.setdefault(source.label, problem).data_hash != problem.data_hash:
-            raise InputError(
-                f'two different problems have the label "{source.label}"; give one another name, '
-                "as in data.csv[name=other]"
-            )
-        if note:
-            say(note)
-    reasons = dict.fromkeys(missing.values())
-    if not problems:
-        raise Unavailable("\n".join(reasons))
-    for reason in reasons:
-        warnings.warn(reason, RatbenchWarning, stacklevel=1)
-    return problems, missing
+def _make_cells(
+    blocks: list[Resolved],
+    builder: Builder,
+    problems: ProblemPool | None,
+    say: Callable[[str], None],
+) -> list[_Cell]:
+    """Return the cells in the order of the request, with one problem in hand at a time."""
+    uses: dict[str | int, list[tuple[Resolved, Target, list[_Cell]]]] = {}
+    ordered: list[list[_Cell]] = []
+    for block in blocks:
+        for target in block.targets:
+            ordered.append([])
+            key = target.source.spec or id(target.source)
+            uses.setdefault(key, []).append((block, target, ordered[-1]))
+    choosing = {x.source.label for each in blocks for x in each.targets if x.degrees is None}
+    count, warned = 0, False
+    for group in uses.values():
+        source = group[0][1].source
+        problem = builder.build(source, source.label in choosing)
+        if problem and problems is not None and source.label not in problems:
+            problems.add(problem)
+        for block, target, cells in group:
+            cells += _cells(block, target, problem or builder.missing[source.label])
+            count += sum(len(cell.degrees) * (cell.starts + 1) for cell in cells)
+            is_default = source.spec and source.label in builder.files and target.degrees is None
+            if problem and is_default and cells and not warned:
+                note = long_sweep_note(problem, cells[0].degrees, len(cells), source.spec)
+                if warned := bool(note):
+                    say(note)
+        refuse_too_many(count)
+    builder.finish()
+    return [cell for cells in ordered for cell in cells]
 
 
-def _cells(resolved: _Resolved, problems: Mapping[str, Problem]) -> Iterator[_Cell]:
-    block = resolved.block
-    for source in resolved.sources:
-        problem = problems.get(source.label)
-        degrees = block.degrees or (default_degrees(problem) if problem else ())
-        for variant in resolved.variants:
-            if block.algorithms or not (problem and variant.why_unsuited(problem)):
-                yield _Cell(source.label, variant, degrees, _starts(variant, block))
+def _cells(block: Resolved, target: Target, problem: Problem | str) -> Iterator[_Cell]:
+    """Yield one problem's cells. `problem` is a text where it cannot be had, and says why."""
+    if isinstance(problem, str):
+        degrees = target.degrees or ()
+        too_high = [problem] * len(degrees)
+    else:
+        degrees = target.degrees or default_degrees(problem)
+        too_high = [why_not_determined(problem, degree) or "" for degree in degrees]
+    for variant in block.variants:
+        unsuited = None if isinstance(problem, str) else variant.why_unsuited(problem)
+        if block.block.algorithms or not unsuited:
+            skips = [unsuited] * len(degrees) if unsuited else too_high
+            starts = random_starts(variant.algorithm, target.starts)
+            yield _Cell(target.source.label, variant, degrees, skips, starts)
 
 
-def _expand(
-    cell: _Cell, problem: Problem | str, code_hash: str
-) -> Iterator[tuple[RunKey, Planned]]:
-    """Yield the cell's runs. `problem` is a text where it cannot be had, and says why."""
+def _expand(cell: _Cell, code_hash: str) -> Iterator[tuple[RunKey, Planned]]:
     label = cell.variant.label
-    unsuited = problem if isinstance(problem, str) else cell.variant.why_unsuited(problem)
-    for degree in cell.degrees:
-        skip = unsuited or (isinstance(problem, Problem) and why_not_determined(problem, degree))
+    for degree, skip in zip(cell.degrees, cell.skips, strict=True):
         text = str(degree)
         for start in range(cell.starts + 1):
             job = Job(label, degree, start, code_hash)
-            yield RunKey(cell.problem, label, text, start), Planned(job, skip or "")
+            yield RunKey(cell.problem, label, text, start), Planned(job, skip)
+
+
+def _defaults(blocks: list[Resolved]) -> dict[str, dict[str, Any]]:
+    sources = [target.source for each in blocks for target in each.targets]
+    algorithms = [variant.algorithm for each in blocks for variant in each.variants]
+    kinds = {
+        "problem": {x.label.partition("[")[0]: x.defaults for x in sources if x.defaults},
+        "algorithm": {each.name: each.options.defaults for each in algorithms},
+    }
+    return {
+        kind: {name: storable_defaults(values) for name, values in named.items()}
+        for kind, named in kinds.items()
+    }
+
+
+def _rivals(
+    study: Study, blocks: list[Resolved], runs: Mapping[RunKey, Planned], seed: int
+) -> Contents:
+    """Return the study's rows at the problems, degrees and starts of these runs."""
+    planned = {key.problem for key in runs}
+    cases: dict[tuple[str, str], int] = {}
+    for source, degrees, starts in (target for each in blocks for target in each.targets):
+        for case in ((source.label, str(each)) for each in degrees or ()):
+            if source.label in planned:
+                cases[case] = max(starts, cases.get(case, 0))
+    rivals = study.rivals(cases, runs)
+    seeds = {run.seed for run in rivals.runs.values() if run.start} - {seed}
+    if seeds and any(key.start for key in runs):
+        raise InputError(
+            f"the random starts of {study.name} have seed {min(seeds)}, and rivals must begin at "
+            f"the same points; give --seed {min(seeds)}, or --starts 0"
+        )
+    return rivals
 
 
 def _share(runs: dict[RunKey, Planned], index: int, count: int) -> dict[RunKey, Planned]:

@@ -9,7 +9,6 @@ from typing import Any
 
 from ...core.degree import Degree
 from ...core.errors import InputError
-from ...core.problem import Problem
 from ..protocol import Terms
 from .settings import BLOCK_SETTINGS, MOST_SLOTS, check_settings
 from .sweep_file import read_sweep_file
@@ -24,15 +23,17 @@ class Block:
     """Problems × algorithms × degrees × starts.
 
     Attributes:
+        problems: Names, paths and objects. Beside a study, none stands for all of the study's.
         algorithms: None stands for all that suit each problem.
         degrees: None stands for each problem's own.
+        starts: None stands for as many as the study has.
         base: The folder that the problems' paths are relative to, if not the working directory.
     """
 
-    problems: tuple[str | os.PathLike[str] | Problem, ...]
+    problems: tuple[object, ...] = ()
     algorithms: tuple[str | Callable[..., Any], ...] | None = None
     degrees: tuple[Degree, ...] | None = None
-    starts: int = 0
+    starts: int | None = 0
     base: Path | None = None
 
 
@@ -64,6 +65,7 @@ class Request:
     plugins: tuple[Path, ...] = ()
     shard: tuple[int, int] = (1, 1)
     out: Path | None = None
+    against: str | Path | None = None
     dry_run: bool = False
     fresh: bool = False
     retry_failed: bool = False
@@ -83,7 +85,13 @@ def make_request(given: Mapping[str, Any], file: Path | None = None) -> Request:
     blocks = []
     for number, table in enumerate(tables, 1):
         merged = {k: v for k, v in (top | table | flags).items() if k in BLOCK_SETTINGS}
-        if "problems" not in merged:
+        if "against" in settings:
+            merged.setdefault("starts", None)
+            if "algorithms" not in merged:
+                raise InputError(
+                    f"name the algorithms to run against {settings['against']}, as in -a mine"
+                )
+        elif "problems" not in merged:
             raise InputError(
                 f'{file}: no problem is named in block {number}; add problems = ["..."]'
                 if file

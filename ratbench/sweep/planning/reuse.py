@@ -48,29 +48,35 @@ def make_agenda(plan: Plan, stored: Mapping[RunKey, Run], request: Request) -> A
     agenda = Agenda()
     for key, (job, skip) in plan.runs.items():
         if key.problem not in agenda.batches:
-            problem = plan.problems.get(key.problem)
-            data_hash = problem.data_hash if problem else ""
+            data_hash = plan.descriptions.get(key.problem, {}).get("data_hash", "")
             agenda.batches[key.problem] = Batch(request.terms, key.problem, data_hash, [])
         batch, run = agenda.batches[key.problem], stored.get(key)
+        if run and run.data_hash not in plan.valid_hashes.get(key.problem, ()):
+            run = None
+        # An algorithm that is named beside a study runs here, whatever was copied from there.
+        if run and plan.study and plan.study.holds(run):
+            run = None
         if skip:
             agenda.skipped[key] = batch.row(job, "skipped", skip)
         elif run and _is_current(run, job, batch) and not _is_retried(run, request):
             agenda.reused[key] = run
         else:
             batch.jobs.append(job)
-            if run and run.data_hash == batch.data_hash:
+            if run:
                 agenda.replaced.add(key)
     return agenda
 
 
 def _is_current(run: Run, job: Job, batch: Batch) -> bool:
     same_start = job.start == 0 or run.seed == batch.terms.seed
-    return same_start and (run.data_hash, run.code_hash) == (batch.data_hash, job.code_hash)
+    return same_start and run.code_hash == job.code_hash
 
 
 def _is_retried(run: Run, request: Request) -> bool:
     if request.fresh or (request.retry_failed and run.status in FAILURES):
         return True
+    if run.status == "ok":
+        return request.terms.repeat > run.repeats
     if run.status == "timeout":
         return request.terms.timeout > run.timeout
     limited = run.status == "crashed" and not math.isnan(run.memory_limit)

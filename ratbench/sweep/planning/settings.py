@@ -12,10 +12,14 @@ from ...core.degree import parse_degrees
 from ...core.errors import InputError, unknown_name
 from ...core.labels import format_value
 from ...core.problem import Problem
+from ...readers.formats.objects import is_data
 from ..quantities import parse_bytes, parse_seconds
 
 BLOCK_SETTINGS = ("problems", "algorithms", "degrees", "starts")
 """The settings that each block of a sweep can have for itself."""
+
+LEADERBOARD = "leaderboard"
+"""As the value of `against`, the published study and not a folder."""
 
 MOST_SLOTS = 1024
 """The limit on one machine's workers, and on one worker's threads."""
@@ -92,8 +96,18 @@ def _path(value: Any) -> Path:
     return Path(os.path.expanduser(value))
 
 
+def _is_problem(value: Any) -> bool:
+    return _is_path(value) or isinstance(value, Problem) or is_data(value)
+
+
+def _study(value: Any) -> str | Path:
+    if not _is_path(value) or value == "":
+        raise _Expected(f'"{LEADERBOARD}" or a results folder')
+    return LEADERBOARD if value == LEADERBOARD else _path(value)
+
+
 def _plugins(value: Any) -> tuple[Path, ...]:
-    return tuple(map(_path, _items("Python files", _is_path, least=0)(value)))
+    return tuple(map(_path, _items("plugin files", _is_path, least=0)(value)))
 
 
 def _shard(value: Any) -> tuple[int, int]:
@@ -113,11 +127,13 @@ _switch = _kind(bool, "true or false")
 _duration = _quantity(parse_seconds, math.ulp(0), "a positive time, such as 600 (seconds) or 10min")
 
 _CHECKS: dict[str, Callable[[Any], Any]] = {
-    "problems": _items("names, files or Problems", lambda x: _is_path(x) or isinstance(x, Problem)),
+    "problems": _items("names, files or Problems", _is_problem),
     "algorithms": _items("names or functions", lambda x: isinstance(x, str) or callable(x)),
     "degrees": parse_degrees,
     "starts": _whole(0, 10**9),
     "seed": _whole(0, 2**63 - 1),
+    "repeat": _whole(1, 10_000),
+    "against": _study,
     "timeout": _duration,
     "memory": _quantity(parse_bytes, 1e6, "a size of 1MB or more, such as 4GB"),
     "threads": _whole(1, MOST_SLOTS),

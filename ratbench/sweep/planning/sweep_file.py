@@ -11,7 +11,10 @@ from .settings import BLOCK_SETTINGS, check_settings
 
 LARGEST_FILE = 10_000_000
 
-_PATHS = ("problems", "plugins", "out", "scheduler_file")
+_LARGEST_UNNAMED = 100_000
+"""A larger file of another extension is taken for data without being read."""
+
+_PATHS = ("problems", "plugins", "out", "scheduler_file", "against")
 _SLASHES = "; write paths with /"
 
 
@@ -26,10 +29,21 @@ def read_sweep_file(path: Path) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     if not (blocks and isinstance(blocks, list) and all(isinstance(b, dict) for b in blocks)):
         raise InputError(f'{path}: "sweep" must be blocks, each under a line [[sweep]]')
     top = _checked(table, str(path))
-    for key in top.keys() & {"out", "scheduler_file"}:
-        top[key] = path.parent / top[key]
+    for key, value in top.items():
+        if isinstance(value, Path):
+            top[key] = path.parent / value
     top["plugins"] = tuple(path.parent / each for each in top.get("plugins", ()))
     return top, [_block(each, f"{path}, [[sweep]] {n}") for n, each in enumerate(blocks, 1)]
+
+
+def is_sweep_file(path: Path) -> bool:
+    """Return whether a file is meant as a sweep file, by its extension or else by its text."""
+    if path.suffix.lower() == ".toml":
+        return True
+    try:
+        return path.stat().st_size < _LARGEST_UNNAMED and bool(_parse(path))
+    except (InputError, OSError, ValueError):
+        return False
 
 
 def _parse(path: Path) -> dict[str, Any]:

@@ -57,9 +57,7 @@ def plan_sweep(request: Request, tell: Callable[[str], None] = say) -> Plan:
     return plan
 
 
-def run_sweep(
-    request: Request, client: "Client | None" = None, quiet: bool = False
-) -> Swept:
+def run_sweep(request: Request, client: "Client | None" = None, quiet: bool = False) -> Swept:
     """Make the runs of a request that its folder lacks, and return the rows of all of them."""
     tell = (lambda _: None) if quiet else say
     with stoppable():

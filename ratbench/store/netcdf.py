@@ -4,7 +4,6 @@ import contextlib
 import functools
 import io
 import json
-import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,7 @@ from ..core.degree import natural_order
 from ..core.errors import InputError
 from .columns import FORMAT_VERSION, MEANINGS, TYPES, from_columns, to_attributes, to_columns
 from .contents import Contents
-from .files import replace_file
+from .files import refuse_if_unreadable, replace_file
 from .histories import CHUNK, HISTORIES, longest, read_histories, write_histories
 from .run import RunKey
 
@@ -84,9 +83,7 @@ def _opened(path: Path) -> Iterator[tuple[Any, int]]:
     except InputError:
         raise
     except (OSError, LookupError, ValueError, TypeError, RuntimeError) as error:
-        # HDF5 gives an error number only where the system refused, and not for a file's contents.
-        if number := getattr(error, "errno", None):
-            raise InputError(f"cannot read {path}: {os.strerror(number).lower()}") from None
+        refuse_if_unreadable(path, error)
         raise InputError(
             f"{path} is damaged ({error}); restore it from a copy, or move it away and run the "
             "sweep again"

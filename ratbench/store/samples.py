@@ -12,7 +12,7 @@ import numpy as np
 
 from ..core.errors import InputError, RatbenchWarning
 from ..core.problem import Problem
-from .files import SAMPLES, replace_file
+from .files import SAMPLES, refuse_if_unreadable, replace_file
 
 _ARRAYS = ("x", "y", "weights", "test_x", "test_y")
 
@@ -64,8 +64,7 @@ def read_samples(
                 **{name: file[name] for name in _ARRAYS if name in file},
             )
     except (OSError, ValueError, TypeError, EOFError, zipfile.BadZipFile) as error:
-        if path.exists() and isinstance(error, OSError) and error.errno:
-            raise InputError(f"cannot read {path}: {error.strerror}") from None
+        refuse_if_unreadable(path, error)
         state = "damaged" if path.exists() else "missing"
         raise InputError(
             f'the samples of "{label}" are {state} ({path}); run its sweep into this folder again'

@@ -10,15 +10,15 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any, Self
 
-import filelock
-
 from ..core.errors import InputError
 from ..core.problem import Problem
 from .columns import clean_text
 from .contents import Contents, describe_problem
-from .files import DATASET, JOURNAL, LOCK, SET_ASIDE, Folder
+from .database import explain_locking
+from .files import DATASET, JOURNAL, SET_ASIDE, Folder
 from .identity import hashes, identified, joined, same_problem
 from .journal import Journal
+from .locking import lock_folder
 from .migration import read_old_journal
 from .netcdf import write_netcdf
 from .payloads import Payloads, read_payloads, whole_runs
@@ -30,6 +30,7 @@ _CHECKPOINT_SECONDS = 30.0
 _CHECKPOINT_SHARE = 0.02
 """`results.nc` is replaced at most this often, and for at most this share of the time."""
 
+_SQLITE_FULL = ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_FSYNC")
 _LONGEST_MESSAGE = 1000
 _LONGEST_TRACEBACK = 4000
 
@@ -41,7 +42,7 @@ class Store:
         self.folder = Path(folder).expanduser()
         with contextlib.ExitStack() as resources, self._explaining():
             self.folder.mkdir(parents=True, exist_ok=True)
-            resources.enter_context(self._lock())
+            resources.enter_context(lock_folder(self.folder))
             self.contents = read_contents(self.folder)
             if read_old_journal(self.folder) is not None:
                 write_netcdf(self.folder / DATASET, self.contents)
@@ -172,16 +173,6 @@ class Store:
         now = time.monotonic()
         self._next_checkpoint = now + max(_CHECKPOINT_SECONDS, (now - began) / _CHECKPOINT_SHARE)
 
-    def _lock(self) -> contextlib.AbstractContextManager[object]:
-        """Take the operating system's lock, which ends with its process however that ends."""
-        try:
-            return filelock.FileLock(self.folder / LOCK, thread_local=False).acquire(timeout=0)
-        except filelock.Timeout:
-            raise InputError(
-                f"another sweep is writing to {self.folder}; wait for it, or write to another "
-                "folder and join the two with `ratbench merge`"
-            ) from None
-
     @contextlib.contextmanager
     def _explaining(self) -> Iterator[None]:
         try:
@@ -191,11 +182,13 @@ class Store:
 
 
 def _explain(error: OSError | sqlite3.Error) -> str:
+    if locking := explain_locking(error):
+        return locking
     if isinstance(error, FileExistsError | NotADirectoryError):
         return "a file is in the way; choose another output folder"
     cause = getattr(error, "strerror", None) or str(error)
     full = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-    if full or getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR")):
+    if full or getattr(error, "sqlite_errorname", "") in _SQLITE_FULL:
         return (
             f"the disk is full or failing ({cause}). What was stored is safe; free some space, "
             "and run the same command to go on"

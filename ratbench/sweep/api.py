@@ -65,7 +65,7 @@ def run(
         out: A folder for the rows and models. What it already holds is not computed again.
         memory: The limit on what one fit adds to its process, in bytes or as a text such as "4GB".
         threads: The BLAS threads of each fit; by default 1.
-        plugins: Python files that declare algorithms or problems.
+        plugins: Python files that declare algorithms or problems, or .m files of one algorithm.
         workers: Without `client`, how many fits run at once; by default one a core.
         wait: How long to wait for a cluster that has no workers.
         shard: "I/N" makes only the I-th of N parts of the plan.

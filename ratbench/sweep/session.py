@@ -11,6 +11,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.errors import InputError, RatbenchWarning
+from ..core.posix import require_posix
 from ..core.registry import load_registry
 from ..core.text import printable
 from ..store.contents import Contents
@@ -33,7 +34,7 @@ if TYPE_CHECKING:
 
 
 class Swept(NamedTuple):
-    """A finished sweep: its rows with any of a study's, its plan, and how many of its runs failed."""
+    """A finished sweep: its rows with any of a study's, its plan, and its count of failures."""
 
     runs: "xr.Dataset"
     plan: Plan
@@ -59,6 +60,7 @@ def plan_sweep(request: Request, tell: Callable[[str], None] = say) -> Plan:
 
 def run_sweep(request: Request, client: "Client | None" = None, quiet: bool = False) -> Swept:
     """Make the runs of a request that its folder lacks, and return the rows of all of them."""
+    require_posix("a sweep")
     tell = (lambda _: None) if quiet else say
     with stoppable():
         began, plan = time.monotonic(), plan_sweep(request, tell)
@@ -178,8 +180,9 @@ def _warn_of_other_code(plan: Plan, rows: dict[RunKey, Run]) -> None:
     if strays:
         warnings.warn(
             f"{counted(len(strays), 'run')} (of {strays[0].algorithm} on {strays[0].host} first) "
-            "used other code or libraries than this sweep began with. They are marked as stale, "
-            "and the next sweep makes them again",
+            "used other code or libraries than this sweep began with: "
+            f"{plan.catalogue.difference(strays[0])}. They are marked as stale, and the next "
+            "sweep makes them again",
             RatbenchWarning,
             stacklevel=1,
         )

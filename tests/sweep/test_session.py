@@ -41,8 +41,7 @@ def test_a_signal_stops_a_stuck_sweep_and_leaves_a_readable_dataset(lab, number)
 def test_nothing_outlives_a_killed_client_and_a_second_writer_is_refused_until_then(lab):
     first = lab.sweep("-p runge -a stuck -d 2:3 --workers 1")
     lab.until(lambda: "sleep" in lab.strays() and stored(lab) == 1)
-    listening = psutil.Process(first.pid).net_connections()
-    assert {each.laddr.ip for each in listening} == {"127.0.0.1"}
+    assert lab.listeners() == []
     assert "another sweep is writing" in lab.sweep("-p runge -a polyfit -d 2").ended(2)
     first.kill()
     lab.until(lambda: not lab.strays(), 20)

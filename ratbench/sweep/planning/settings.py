@@ -107,7 +107,7 @@ def _study(value: Any) -> str | Path:
 
 
 def _plugins(value: Any) -> tuple[Path, ...]:
-    return tuple(map(_path, _items("plugin files", _is_path, least=0)(value)))
+    return tuple(map(_path, _items(".py or .m files", _is_path, least=0)(value)))
 
 
 def _shard(value: Any) -> tuple[int, int]:

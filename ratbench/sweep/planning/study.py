@@ -3,6 +3,7 @@
 import contextlib
 import math
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
@@ -158,9 +159,7 @@ class Study:
         """Prefer the study's own copy of the samples to building them again."""
         description = self.contents.problems[label]
         if any(samples_path(self.folder, each).is_file() for each in hashes(description)):
-            return ProblemSource(
-                label, "", lambda: (read_samples(self.folder, label, description), "")
-            )
+            return ProblemSource(label, "", lambda: (self._stored(label), ""))
         if label in self._named:
             return self._named[label]
 
@@ -171,6 +170,16 @@ class Study:
             )
 
         return ProblemSource(label, "", refuse)
+
+    def _stored(self, label: str) -> Problem:
+        """Read the study's samples. Format 1 lacks a network's facts, which its file may give."""
+        description = self.contents.problems[label]
+        problem = read_samples(self.folder, label, description)
+        if "parameter" not in description and problem.frequency_response and label in self._named:
+            with contextlib.suppress(InputError):
+                now = self._named[label].build().problem
+                return replace(problem, parameter=now.parameter, reference=now.reference)
+        return problem
 
     @cached_property
     def _named(self) -> dict[str, ProblemSource]:

@@ -12,13 +12,16 @@ from ratbench import Barycentric, Degree, Fit, Step
 from ratbench.toolkit import Array, Bounds, norm
 
 from .aaa import aaa, equal_degree
-from .kernels.barycentric.loewner_matrix import LEAST_USEFUL_ERROR, cardinal_columns
+from .kernels.barycentric.loewner_matrix import LEAST_USEFUL_ERROR, cardinal_columns, pole_offsets
+from .kernels.barycentric.weights import blended_vector
 from .kernels.linalg.null_vector import smallest_singular_vector
 from .kernels.linalg.qr import row_blocks, stacked_r
 from .kernels.samples import value_scale
 
 _LEVEL = 0.985
 """Lawson's iteration has converged once its weighted mean error is this share of the largest."""
+
+_ROUNDING = 4 * float(np.finfo(float).eps)
 
 _LEAST_WEIGHT = 1e-60
 """A weight of zero could never grow again, and subnormal numbers would slow the QR."""
@@ -43,50 +46,71 @@ def aaa_lawson(
     y: Array,
     degree: Degree,
     *,
-    iterations: Annotated[int, Bounds(1)] = 50,
-    damping: Annotated[float, Bounds(0.01, 1)] = 1.0,
+    iterations: Annotated[int, Bounds(1)] = 100,
+    damping: Annotated[float, Bounds(0.01, 1)] = 0.5,
+    sign: bool = False,
     weights: Array | None = None,
 ) -> Fit:
     """Run AAA, then give up interpolation and reweight toward the minimax fit.
 
-    It returns the iterate of smallest maximum error, which is AAA's own if none improves on it.
+    It keeps AAA's support points zⱼ, and fits r(x) = Σ αⱼ / (x − zⱼ) / Σ βⱼ / (x − zⱼ) by
+    linearized least squares, raising each sample's weight with its error. It returns the iterate of
+    smallest maximum error as a `Barycentric` form, which is AAA's own if none improves on it.
+    `converged` says that the errors are level, with those of the returned model at that level.
 
     Args:
         x: Points, (M,).
         y: Values, (M,).
         degree: n, above and below.
         iterations: The most Lawson steps.
-        damping: The power of the errors in the update. Below 1 it is slower, and cycles less.
+        damping: The power of the errors in the update. At 1, as published, it starts faster, but
+            can cycle.
+        sign: Blend all the singular vectors in every solve, for data that take two values.
         weights: (M,). It then minimises max |weights · (y − r(x))|.
+
+    References:
+        Nakatsukasa and Trefethen, "An algorithm for real and complex rational minimax
+        approximation", SIAM J. Sci. Comput. 42 (2020), A3157. For `sign`: Trefethen and Wilber,
+        "Computation of Zolotarev rational functions", arXiv:2408.14092.
+
+    Examples:
+        >>> import numpy as np
+        >>> import ratbench
+        >>> x = np.linspace(-1, 1, 1001) ** 3
+        >>> fit = ratbench.fit("aaa-lawson", x, np.abs(x), 4)
+        >>> round(float(np.abs(fit(x) - np.abs(x)).max()), 3)
+        0.009
     """
     equal_degree("aaa-lawson", degree)
-    best = aaa(x, y, degree, weights=weights)
+    best = aaa(x, y, degree, sign=sign, weights=weights)
     weights = np.ones(len(x)) if weights is None else weights
     x, y, weights = x[weights > 0], y[weights > 0], weights[weights > 0]
-    with np.errstate(invalid="ignore"):  # AAA can put a pole on a sample.
-        errors = weights * (y - best(x))
-    least, scale = np.nan_to_num(np.abs(errors), nan=np.inf).max(), value_scale(y)
+    errors = weights * (y - best(x))
+    least, scale = np.abs(errors).max(), value_scale(y)
     if least <= LEAST_USEFUL_ERROR * value_scale(weights * y):
         return replace(best, converged=True)
 
     support, history, converged = best.model.support_points, list(best.history), False
-    for iterate in itertools.islice(_iterates(x, y / scale, weights, support, damping), iterations):
+    steps, size = _iterates(x, y / scale, weights, support, damping, sign), norm(weights * y)
+    for iterate in itertools.islice(steps, iterations):
         previous, errors = errors, scale * iterate.errors
-        residual = norm(errors) / norm(weights * y)
-        history.append(Step(residual, norm(errors - previous), iterate.condition))
-        if (largest := np.abs(errors).max()) < least:
+        history.append(Step(norm(errors) / size, norm(errors - previous), iterate.condition))
+        if (largest := np.abs(errors).max()) < least and _stays_off(
+            x, support, iterate.denominator
+        ):
             values = scale * iterate.numerator / iterate.denominator
             model = Barycentric(support, values, iterate.denominator)
             best, least = Fit(model, condition=iterate.condition), largest
-        if converged := iterate.is_level:
+        if iterate.is_level:
+            converged = bool(_LEVEL * largest <= least <= largest)
             break
     return replace(best, converged=converged, history=history)
 
 
 def _iterates(
-    x: Array, y: Array, weights: Array, support: Array, damping: float
+    x: Array, y: Array, weights: Array, support: Array, damping: float, sign: bool
 ) -> Iterator[_Iterate]:
-    """Yield the Lawson iterates r = Cα / Cβ, until one has a pole on a sample.
+    """Yield the Lawson iterates r = Cα / Cβ, until a denominator is zero at a sample.
 
     Each minimises Σ γᵢ |wᵢ (y Cβ − Cα)ᵢ|² with ‖(α, β)‖ = 1, and then multiplies each γᵢ by its
     error. The rows of the Cauchy matrix C have unit norm, which changes only the first γ: it gives
@@ -97,8 +121,9 @@ def _iterates(
     gamma = np.ones(len(x))
     while True:
         rows = np.sqrt(gamma) * weights
-        vector, condition = smallest_singular_vector(_linearized_r(C, y, rows))
-        alpha, beta = np.split(vector, 2)
+        R = _linearized_r(C, y, rows)
+        vector, condition = smallest_singular_vector(R)
+        alpha, beta = (blended_vector(R) if sign else vector).reshape(2, -1)
         denominator = beta @ C
         if not denominator.all():
             return
@@ -109,6 +134,16 @@ def _iterates(
         yield _Iterate(alpha, beta, errors, condition, bool(is_level))
         gamma = gamma * sizes**damping
         gamma = np.maximum(gamma / gamma.max(), _LEAST_WEIGHT)
+
+
+def _stays_off(x: Array, support: Array, beta: Array) -> bool:
+    """Return whether no pole is on a support point, where one can absorb an outlier's error."""
+    offsets = pole_offsets(support, beta)
+    for j in np.flatnonzero(offsets <= _ROUNDING * (np.abs(support) + value_scale(x - x[0]))):
+        gap = np.abs(x[x != support[j]] - support[j]).min()
+        if offsets[j] <= _ROUNDING * max(abs(support[j]), gap):
+            return False
+    return True
 
 
 def _linearized_r(C: Array, y: Array, rows: Array) -> Array:

@@ -10,10 +10,12 @@ import ratbench
 from ratbench import Barycentric, Degree, Fit, Step
 from ratbench.toolkit import Array, Bounds, norm
 
-from .aaa import equal_degree, greedy_fit
+from .aaa import equal_degree, greedy_fit, with_verdict
 from .kernels.barycentric.grid_loewner import Grid, Support
-from .kernels.barycentric.loewner_matrix import LEAST_USEFUL_ERROR, barycentric_weights
-from .kernels.samples import merge_repeats
+from .kernels.barycentric.loewner_matrix import LEAST_USEFUL_ERROR
+from .kernels.barycentric.weights import WeightSolver
+from .kernels.compression import compress_outputs
+from .kernels.samples import Distinct, merge_repeats
 
 
 @ratbench.algorithm(
@@ -28,44 +30,72 @@ def paaa(
     degree: Degree,
     *,
     tolerance: Annotated[float, Bounds(0, 1)] = 0.0,
+    compress: bool = True,
     weights: Array | None = None,
 ) -> Fit:
     """Interpolate on a greedily grown subgrid, and fit the rest by linearized least squares.
+
+    The model is the `Barycentric` form in several variables. From r = 0, each step adds the new
+    coordinates of the worst sample to the support grid, and finds all the weights anew. The
+    degrees are lower than asked if the error reaches rounding level first, or if the last step
+    would leave a pole on a sample.
 
     Args:
         x: Points that fill a tensor grid, in any order: (M, d), or (M,).
         y: Values, (M, ...).
         degree: The maximum degree in each variable, the same above and below.
-        tolerance: Stop at lower degrees once the largest error is this share of max |y|. It always
-            stops at rounding level.
+        tolerance: Stop at lower degrees once the largest error is this share of max |y|.
+            `converged` says whether the returned model meets it at every sample.
+        compress: Where the outputs far outnumber the support points, find the weights from a few
+            combinations of them. The values are then fitted by least squares.
         weights: (M,). They scale both the least-squares rows and the errors that choose points.
-    """
-    samples = merge_repeats(x, y, weights)
-    if x.ndim == 1:
-        return greedy_fit(samples, equal_degree("paaa", degree) + 1, 0.0, tolerance)[0]
 
-    grid = Grid.of(samples)
-    history, previous = [], np.full(1, np.nan)
-    for iterate in iterates(grid, _most_points(degree, grid)):
-        support, w, errors, condition = iterate
+    References:
+        Carracedo Rodriguez, Balicki and Gugercin, "The p-AAA algorithm for data-driven modeling
+        of parametric dynamical systems", arXiv:2003.06536.
+
+    Examples:
+        >>> import numpy as np
+        >>> import ratbench
+        >>> x = np.array([(s, t) for s in range(1, 6) for t in range(1, 6)])
+        >>> fit = ratbench.fit("paaa", x, 1 / (x[:, 0] + 2 * x[:, 1]), "1x1")
+        >>> round(float(fit([0.5, 0.75])), 10)
+        0.5
+    """
+    outputs = compress_outputs(x, y, degree, weights, enabled=compress)
+    samples = merge_repeats(x, outputs.y, weights)
+    if x.ndim == 1:
+        fit = greedy_fit(samples, equal_degree("paaa", degree) + 1, 0.0, tolerance)[0]
+    else:
+        fit = _fit_on_grid(samples, degree, tolerance)
+    return with_verdict(outputs.restore(fit), x, y, weights, tolerance)
+
+
+def _fit_on_grid(samples: Distinct, degree: Degree, tolerance: float) -> Fit:
+    """Iterate to the degree or the tolerance, and return the last fit with no pole on a sample."""
+    grid, goal = Grid.of(samples), max(tolerance, LEAST_USEFUL_ERROR) * samples.largest
+    history, trail, previous = [], [], np.full(1, np.nan)
+    for support, w, errors, condition in iterates(grid, _most_points(degree, grid)):
         history.append(Step(samples.relative(norm(errors)), norm(errors - previous), condition))
-        previous = errors
-        if met := bool(
-            np.abs(errors).max() <= max(tolerance, LEAST_USEFUL_ERROR) * samples.largest
-        ):
+        trail.append((support, w))
+        if np.abs(previous := errors).max() <= goal:
             break
+    # The first iterate is a constant, and so has no pole.
+    while grid.has_pole_on_sample(*trail[-1]):
+        del trail[-1], history[-1]
+    support, w = trail[-1]
     axes = [axis[places] for axis, places in zip(grid.axes, support, strict=True)]
-    model = Barycentric(axes, grid.y[np.ix_(*support)].reshape(w.shape + y.shape[1:]), w)
-    return Fit(model, condition=condition, converged=met if tolerance else None, history=history)
+    model = Barycentric(axes, grid.y[np.ix_(*support)].reshape(w.shape + samples.y.shape[1:]), w)
+    return Fit(model, condition=history[-1].condition, history=history)
 
 
 def iterates(grid: Grid, caps: list[int]) -> Iterator[tuple[Support, Array, Array, float]]:
     """Yield the support, weights, weighted errors and condition number of each step, from r = 0."""
     support: Support = [[] for _ in caps]
-    errors, scaled = grid.weights * grid.y, False
+    errors, solver = grid.weights * grid.y, WeightSolver()
     while any(len(places) < cap for places, cap in zip(support, caps, strict=True)):
         support = _grown(support, caps, np.abs(errors).max(axis=-1))
-        weights, condition, scaled = barycentric_weights(grid.loewner_r(support), scaled)
+        weights, condition = solver.solve(grid.loewner_r(support))
         weights = weights.reshape([len(places) for places in support])
         errors = grid.weights * (grid.y - grid.evaluate(support, weights))
         yield support, weights, errors, condition

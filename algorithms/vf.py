@@ -1,24 +1,23 @@
 """Vector Fitting: move the poles by linear least squares until they settle."""
 
-import contextlib
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 import ratbench
 from ratbench import Degree, Fit, Step, Unsupported
-from ratbench.toolkit import Array, Bounds, PartialFractions, norm, random_start
+from ratbench.toolkit import Array, Bounds, InputError, PartialFractions, mirror, norm, random_start
 
-from .kernels.vector_fitting.cauchy import (
-    PoleSystem,
-    combine,
-    fill_basis,
-    reduce_system,
-    solve_scaled,
-)
+from .kernels.compression import compress_outputs
+from .kernels.linalg.lapack import eigenvalues
+from .kernels.response.passivity import make_passive
+from .kernels.symmetry import conjugate_partners
+from .kernels.vector_fitting.cauchy import combine, fill_basis, reduce_system
+from .kernels.vector_fitting.far_poles import SMALLEST_CONSTANT, fewer_poles
+from .kernels.vector_fitting.pole_system import PoleSystem
 from .kernels.vector_fitting.samples import FractionSamples
 from .kernels.vector_fitting.starting_poles import paired, spread_poles
 
@@ -28,12 +27,11 @@ _LEAST_RESIDUAL = 8 * float(np.finfo(float).eps)
 _SMALLEST_ERROR = 1e-10
 """The stopping test takes the error as at least this, or rounding alone would never pass it."""
 
-_SMALLEST_CONSTANT = 1e-2
-"""The least constant term d of σ. At Gustavsen's 1e-8, the zeros of σ are mostly rounding."""
+_SAME_FIT = 1.01
+"""An iterate counts as the settled one if their residuals are within this factor."""
 
 
-@dataclass(frozen=True, eq=False)
-class PoleIterate:
+class PoleIterate(NamedTuple):
     """The least-squares fit that has the poles of `fractions`.
 
     Attributes:
@@ -60,11 +58,18 @@ def vf(
     iterations: Annotated[int, Bounds(1)] = 30,
     tolerance: Annotated[float, Bounds(0)] = 1e-3,
     stable: bool | None = None,
+    passive: bool = False,
+    compress: bool = True,
     weights: Array | None = None,
     frequency_response: bool = False,
+    parameter: str | None = None,
     rng: np.random.Generator | None = None,
 ) -> Fit:
     """Relaxed Vector Fitting, returning the best iterate as a `PoleResidue`.
+
+    With the partial fractions φⱼ of the current poles, each step fits σy by a function with these
+    poles, where σ = d + Σ cⱼφⱼ. The zeros of σ are the next poles. Poles that go to infinity become
+    a polynomial part. `converged` says that the steps settled, at the returned fit's residual.
 
     Args:
         x: (M,).
@@ -73,106 +78,169 @@ def vf(
         iterations: The most pole relocations.
         tolerance: Stop once a step is this small beside the error.
         stable: Reflect poles into the left half-plane. By default, for a frequency response.
-        weights: (M,).
+        passive: For S-parameters: keep the poles, and take the best residues for which the gain is
+            at most 1 at all frequencies. The history ends with that fit.
+        compress: Where the outputs far outnumber the degree, find the poles from a few
+            combinations of them.
+        weights: (M,). It then fits ‖weights · (y − r(x))‖₂.
         frequency_response: Whether x is the Laplace variable of a stable system.
+        parameter: The kind of network parameter in y, if it is known.
         rng: Start at the roots of a random denominator, not at poles spread along the samples.
+
+    References:
+        Gustavsen and Semlyen, IEEE Trans. Power Delivery 14 (1999), 1052. The relaxation:
+        Gustavsen, IEEE Trans. Power Delivery 21 (2006), 1587. The QR for each output: Deschrijver
+        et al., IEEE Microwave Wireless Compon. Lett. 18 (2008), 383.
+
+    Examples:
+        >>> import numpy as np
+        >>> import ratbench
+        >>> s = 1j * np.linspace(-10, 10, 200)
+        >>> fit = ratbench.fit("vf", s, 1 / (s**2 + 2 * s + 5), 2, frequency_response=True)
+        >>> fit.model.poles().round(8).tolist()
+        [(-1+2j), (-1-2j)]
     """
-    m, n = (int(np.sum(side)) for side in (degree.numerator, degree.denominator))
+    m, n = (
+        side if isinstance(side, int) else sum(side)
+        for side in (degree.numerator, degree.denominator)
+    )
     if m < n - 1:
         raise Unsupported(
             f"vf fits partial fractions, whose numerator has at least degree n - 1: "
             f"use {n - 1}/{n} in place of {degree}"
         )
-    samples = FractionSamples.of(x, y, weights)
+    if passive:
+        x, y, weights = _for_passivity(x, y, weights, frequency_response, parameter, stable)
+        m = min(m, n)  # A term in s is unbounded.
+    outputs = compress_outputs(x, y, degree, weights, enabled=compress)
+    samples = FractionSamples.of(x, outputs.y, weights)
     if rng is None:
         poles = spread_poles(samples, n)
     else:
         poles = (random_start(x, degree, rng).poles() - samples.center) / samples.scale
         poles = paired(poles) if samples.real else poles
     stable = frequency_response if stable is None else stable
-    trail: list[PoleIterate] = []
-    # A pole that closes in on a sample can overflow. The iterates before that still stand.
-    with np.errstate(all="ignore"), contextlib.suppress(np.linalg.LinAlgError):
-        trail.extend(iterates(samples, poles, m + 1, iterations, tolerance, stable))
-    trail = trail[1:] or trail
-    best = min(trail, key=lambda each: each.step.residual)
-    return Fit(
-        samples.model(best.fractions, best.coefficients),
-        condition=best.step.condition,
-        converged=trail[-1].converged,
-        history=[each.step for each in trail],
-    )
+    steps = iterates(samples, poles, m + 1, iterations, tolerance, stable, keep_poles=passive)
+    fit = outputs.restore(_best_fit(samples, steps))
+    return _passive_fit(fit, x, y, weights) if passive else fit
 
 
 def iterates(
-    samples: FractionSamples, poles: Array, terms: int, most: int, tolerance: float, stable: bool
+    samples: FractionSamples,
+    poles: Array,
+    terms: int,
+    most: int,
+    tolerance: float,
+    stable: bool,
+    *,
+    keep_poles: bool = False,
 ) -> Iterator[PoleIterate]:
     """Yield the fit with the starting poles, and then the fit after each of `most` relocations.
 
     The basis Φ has `terms` functions: the partial fractions, and powers for the rest. One QR of
     [Φ, yΦ] serves both stages of Gustavsen and Semlyen: these poles' residues, and the next poles.
+    With `keep_poles`, no pole is traded for a power, so that a bounded fit stays bounded.
     """
     basis = np.empty((terms, len(samples.x)), samples.x.dtype)
-    previous, previous_residual = np.array(math.nan), math.inf
+    system, previous, previous_residual = None, np.array(math.nan), math.inf
     for left in range(most, -1, -1):
-        n = len(poles)
         fractions = samples.fractions(reflect(poles, samples) if stable else poles)
+        n = len(fractions)
         fill_basis(basis, samples, fractions)
-        system = reduce_system(basis, n if left else 0, samples)
-        sizes = np.linalg.norm(system.triangle, axis=0)
-        coefficients, condition = solve_scaled(system.triangle, system.projections, sizes)
+        system = reduce_system(basis, n if left else 0, samples, system)
 
+        # The residues: the least-squares fit of y with these poles.
+        coefficients, condition = system.coefficients()
         values = combine(coefficients, basis)
         residual, change = samples.relative(samples.y - values), values - previous
         step = Step(residual, samples.size * norm(samples.fold * change), condition)
+        is_exact = n == 0 or residual <= _LEAST_RESIDUAL
         settled = samples.relative(change) <= tolerance * max(residual, _SMALLEST_ERROR)
-        leaving = np.zeros(n, bool)
-        if residual > previous_residual / 2:
-            leaving = bound_for_infinity(fractions, coefficients, residual, samples)
-        converged = n == 0 or residual <= _LEAST_RESIDUAL or (settled and not leaving.any())
-        yield PoleIterate(fractions, coefficients, step, converged)
-        if converged or not left:
+        if is_exact or not left:
+            yield PoleIterate(fractions, coefficients, step, is_exact or settled)
             return
 
-        if leaving.any():
-            poles = fractions.poles[~leaving]
-        else:
-            poles = relocate(fractions, system, samples.mean(basis[:n]))
+        # The poles: the zeros of σ, of which the relaxation asks only the mean 1 over the samples.
+        sigma, fewer = system.sigma(samples.mean(basis[:n])), None
+        if not keep_poles:
+            fewer = fewer_poles(
+                samples, fractions, coefficients, system, sigma, (previous_residual, residual)
+            )
+        converged = settled and fewer is None
+        yield PoleIterate(fractions, coefficients, step, converged)
+        if converged:
+            return
+        poles = relocate(fractions, system, *sigma) if fewer is None else fewer
         previous, previous_residual = values, residual
 
 
-def relocate(fractions: PartialFractions, system: PoleSystem, means: Array) -> Array:
-    """Return the zeros of the σ = d + Σ cⱼφⱼ that brings σy closest to the span of Φ.
+def relocate(fractions: PartialFractions, system: PoleSystem, c: Array, d: complex) -> Array:
+    """Return the zeros of σ = d + Σ cⱼφⱼ, which are the eigenvalues of A − bcᵀ/d.
 
-    The relaxation (Gustavsen 2006) asks only that σ have the mean 1 over the samples, that is,
-    d = 1 − Σ cⱼ·means[j]. If d comes out too small, the original constraint d = 1 takes over.
+    If the relaxed d is too small to divide by, the original constraint d = 1 takes over.
     """
-    R, sizes = system.remainder, system.sizes
-    for offsets in (means, np.zeros_like(means)):
-        columns = R[:, :-1] - R[:, -1:] * offsets
-        c = solve_scaled(columns, -R[:, -1:], sizes[:-1] + sizes[-1] * np.abs(offsets))[0][:, 0]
-        d = 1 - offsets @ c
-        if abs(d) >= _SMALLEST_CONSTANT:
-            break
+    if abs(d) < SMALLEST_CONSTANT:
+        c, d = system.sigma(np.zeros_like(c))
     A, b = fractions.realization()
-    return np.linalg.eigvals(A - np.outer(b, c / d))
+    return eigenvalues(A - b[:, None] * (c / d))
 
 
 def reflect(poles: Array, samples: FractionSamples) -> Array:
     """Mirror the poles that lie right of the user's imaginary axis."""
     axis = -samples.center.real / samples.scale
-    return np.where(poles.real > axis, 2 * axis - poles.conj(), poles)
+    unstable = poles.real > axis
+    return (
+        np.where(unstable, 2 * axis - poles.conj(), poles) if np.count_nonzero(unstable) else poles
+    )
 
 
-def bound_for_infinity(
-    fractions: PartialFractions, coefficients: Array, residual: float, samples: FractionSamples
-) -> Array:
-    """Mark the poles that only imitate a polynomial part, which a power each would do better.
+def _best_fit(samples: FractionSamples, steps: Iterator[PoleIterate]) -> Fit:
+    """Return the iterate of least residual. The starting poles count only if they end the steps.
 
-    Such poles lie far out, and their terms dwarf the data and cancel, so that an otherwise good
-    fit stalls far above rounding level. Trading them for powers keeps the degree within m/n.
+    A pole that closes in on a sample can overflow. The iterates before that still stand, and the
+    fit has not converged. If there are none, the error stands.
     """
-    middle, radius = samples.disc
-    distance = np.abs(fractions.poles - middle)
-    residues = np.abs(fractions.residues(coefficients[: len(fractions)])).max(axis=1)
-    return np.asarray((distance > 3 * radius) & (residues > 1e2 * distance) & (residual < 1e-4))
+    trail: list[PoleIterate] = []
+    try:
+        with np.errstate(all="ignore"):
+            trail.extend(steps)
+    except np.linalg.LinAlgError:
+        if len(trail) < 2:
+            raise
+    trail = trail[1:] or trail
+    best, last = min(trail, key=lambda each: each.step.residual), trail[-1]
+    is_settled_fit = last.step.residual <= max(_SAME_FIT * best.step.residual, _SMALLEST_ERROR)
+    return Fit(
+        samples.model(best.fractions, best.coefficients),
+        condition=best.step.condition,
+        converged=last.converged and is_settled_fit,
+        history=[each.step for each in trail],
+    )
+
+
+def _for_passivity(
+    x: Array,
+    y: Array,
+    weights: Array | None,
+    frequency_response: bool,
+    parameter: str | None,
+    stable: bool | None,
+) -> tuple[Array, Array, Array | None]:
+    """Check that passivity applies, and return samples that give conjugate pairs of poles."""
+    if stable is False:
+        raise InputError("a passive model is stable: drop stable=false or passive=true")
+    if not frequency_response or x.real.any():
+        raise Unsupported("passive=true needs a frequency response on the imaginary axis")
+    if parameter not in (None, "S"):
+        raise Unsupported(f"passive=true is for S-parameters, and these are {parameter}-parameters")
+    if conjugate_partners(x, y, weights) is not None:
+        return x, y, weights
+    return mirror(x, x), mirror(x, y), None if weights is None else mirror(x, weights)
+
+
+def _passive_fit(fit: Fit, x: Array, y: Array, weights: Array | None) -> Fit:
+    model = make_passive(fit.model, x, y, weights)
+    values, factors = model(x), 1 if weights is None else weights
+    residual = norm(factors * (y - values).T) / (norm(factors * y.T) or 1)
+    step = Step(residual, norm(values - fit(x)), fit.condition)
+    return replace(fit, model=model, history=[*fit.history, step])

@@ -90,7 +90,8 @@ def _two_workers(starts: int, rounds: int) -> list[str]:
 
 def score_anew(problem: ratbench.Problem, fit: ratbench.Fit) -> object:
     """Score a copy of the model, since a model keeps its poles once it has found them."""
-    return score(problem, ratbench.Fit(_copy(fit.model)), Run(problem.name, "", "", 0, "ok"))
+    run = Run(problem.name, "", str(fit.model.degree), 0, "ok")
+    return score(problem, ratbench.Fit(_copy(fit.model)), run)
 
 
 def _copy(model):

@@ -144,3 +144,75 @@ def test_memory_is_a_small_multiple_of_one_basis_for_each_output(samples, output
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 3 * 31 * y.nbytes
+
+
+@pytest.mark.parametrize("algorithm", ["aaa", "paaa"])
+@pytest.mark.parametrize(("count", "kind", "degree"), [(1001, "abs", 60), (201, "step", 60)])
+def test_a_weight_of_zero_does_not_end_the_iteration(algorithm, count, kind, degree):
+    x = np.linspace(-1, 1, count)
+    y = np.abs(x) if kind == "abs" else 1.0 * (x > 0.3)
+    fit = ratbench.fit(algorithm, x, y, degree, tolerance=1e-13)
+    assert fit.converged
+    assert np.abs(fit(x) - y).max() <= 1e-13
+
+
+AWKWARD = {
+    "abs": np.abs,
+    "square": np.square,
+    "sign": lambda x: np.sign(x.real + x.imag),
+    "outlier": lambda x: 1 + 4.0 * (np.arange(len(x)) == 7),
+    "impulse": lambda x: 1.0 * (np.arange(len(x)) == len(x) // 2),
+    "reciprocal": lambda x: np.where(x == 0, 0, 1 / np.where(x == 0, 1, x)),
+}
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("label", ["aaa", "aaa[real=true]", "aaa[sign=true]", "paaa"])
+@pytest.mark.parametrize("kind", AWKWARD)
+@pytest.mark.parametrize("direction", [1, 1j])
+def test_symmetric_data_get_no_pole_on_a_sample_and_a_true_verdict(label, kind, direction):
+    x = direction * np.linspace(-1, 1, 21)
+    y = AWKWARD[kind](x)
+    for degree in (1, 2, 3, 7):
+        fit = ratbench.fit(label, x, y, degree, tolerance=1e-9)
+        assert np.abs(fit.model.poles()[:, None] - x).min(initial=1) > 1e-15
+        assert fit.converged == (np.abs(fit(x) - y).max() <= 1e-9 * np.abs(y).max())
+        assert fit.history[-1].residual == pytest.approx(residual(fit, x, y), 1e-6, 1e-12)
+
+
+def test_copies_that_disagree_are_not_said_to_be_met():
+    x = np.tile(np.linspace(0, 1, 50), 2)
+    y = np.exp(x) + np.repeat([0, 1e-3], 50)
+    assert not ratbench.fit("aaa[tolerance=1e-8]", x, y, 10).converged
+
+
+@pytest.mark.parametrize("offset", [1e-15, 1e-20])
+def test_a_true_pole_just_off_a_sample_stays(offset):
+    x = np.linspace(0, 1, 100)
+    y = 1 / (x + offset) + 1 / (x + 0.5)
+    fit = ratbench.fit("aaa", x, y, 2, weights=1 / y)
+    assert_allclose(fit(x), y, rtol=1e-10)
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3, 4])
+@pytest.mark.parametrize("function", [np.reciprocal, lambda s: s, lambda s: 3 + 0.7 / s])
+def test_real_does_not_scale_up_a_column_that_pairing_cancels(function, degree):
+    s = 1j * np.r_[1:11, -10:0]
+    assert residual(ratbench.fit("aaa[real=true]", s, function(s), degree), s, function(s)) < 1e-14
+
+
+def test_sign_converges_on_two_values_where_plain_aaa_has_not_begun():
+    problem = ratbench.load_problem("sign")
+    plain, blended = (ratbench.fit("aaa", problem.x, problem.y, 12, sign=s) for s in (False, True))
+    assert residual(blended, problem.x, problem.y) < 1e-2 < residual(plain, problem.x, problem.y)
+
+
+@pytest.mark.parametrize("algorithm", ["aaa", "aaa[real=true]", "paaa", "vf"])
+def test_many_outputs_fit_as_well_from_a_few_combinations(algorithm):
+    s, rng = SYMMETRIC["mirrored"], np.random.default_rng(0)
+    modes = s[:, None] / (s[:, None] ** 2 + 0.2 * s[:, None] + [0.1, 1, 10])
+    noise = 1e-4 * rng.normal(size=(len(S), 8, 8))
+    y = (modes @ rng.normal(size=(3, 64))).reshape(-1, 8, 8) + np.r_[noise, noise]
+    few, every = (ratbench.fit(algorithm, s, y, 6, compress=each) for each in (True, False))
+    assert residual(few, s, y) < 1.01 * residual(every, s, y)
+    assert not np.array_equal(few.model.poles(), every.model.poles())

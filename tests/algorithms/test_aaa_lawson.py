@@ -57,3 +57,23 @@ def test_damping_slows_the_iteration_and_the_history_counts_its_steps():
     assert full < damped
     fit = ratbench.fit("aaa-lawson[iterations=8]", *arguments)
     assert (len(fit.history), fit.converged) == (5 + 8, False)
+
+
+@pytest.mark.parametrize(("degree", "chebfun"), [(6, 1.4e-2), (12, 8.4e-5), (20, 8.3e-8)])
+def test_sign_comes_near_the_values_of_chebfun(degree, chebfun):
+    problem = ratbench.load_problem("sign")
+    assert largest_error("aaa-lawson[sign=true]", problem.x, problem.y, degree) < 2 * chebfun
+
+
+def test_the_default_damping_levels_errors_that_cycle_without_it():
+    problem = ratbench.load_problem("tan64")
+    labels = "aaa-lawson", "aaa-lawson[damping=1]"
+    damped, full = (largest_error(label, problem.x, problem.y, 9) for label in labels)
+    assert damped < full / 2
+
+
+@pytest.mark.parametrize("degree", [4, 7])
+def test_no_pole_settles_on_an_outlier(degree):
+    x = np.linspace(-1, 1, 101)
+    fit = ratbench.fit("aaa-lawson[iterations=15]", x, 1 + 4.0 * (np.arange(101) == 7), degree)
+    assert np.abs(fit.model.poles()[:, None] - x).min(initial=1) > 2e-16

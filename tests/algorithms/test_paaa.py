@@ -86,3 +86,16 @@ def test_in_one_variable_it_is_aaa_from_zero():
 def test_what_it_cannot_do_is_skipped_with_the_reason(x, degree, reason):
     with pytest.raises(ratbench.Unsupported, match=reason):
         ratbench.fit("paaa", x, synthetic(x), degree)
+
+
+@pytest.mark.parametrize("degree", ["1x1", "2x1", "3x3", "6x2"])
+@pytest.mark.parametrize(
+    "function", [lambda s, t: np.sign(s) + 0 * t, lambda s, t: (s > 0.3) * (2 + t), np.hypot]
+)
+def test_symmetric_grids_get_finite_values_and_a_true_verdict(function, degree):
+    x = np.array([(s, t) for s in np.linspace(-1, 1, 15) for t in np.linspace(-1, 1, 9)])
+    y = function(*x.T)
+    fit = ratbench.fit("paaa", x, y, degree, tolerance=1e-10)
+    error = np.abs(fit(x) - y).max() / np.abs(y).max()
+    assert error < 1e6
+    assert fit.converged == (error <= 1e-10)

@@ -169,3 +169,65 @@ def test_the_history_describes_the_iterates_and_the_best_is_returned():
 def test_a_numerator_too_low_for_partial_fractions_is_skipped():
     with pytest.raises(ratbench.Unsupported, match="use 4/5"):
         ratbench.fit("vf", X, np.exp(X), "2/5")
+
+
+@pytest.mark.parametrize(
+    ("power", "degree"), [(1, 1), (1, 4), (2, 2), (3, 7), (4, "4/1"), (3, "3/2"), (8, 8), (12, 12)]
+)
+@pytest.mark.parametrize(
+    "x", [np.linspace(0, 1, 50), X, CIRCLE, AXIS / 10], ids=["unit", "interval", "circle", "axis"]
+)
+def test_polynomials_are_fitted_exactly(x, power, degree):
+    for y in (2 * x**power + 1, np.polyval(np.random.default_rng(power).normal(size=power + 1), x)):
+        fit = ratbench.fit("vf", x, y, degree, frequency_response=not x.real.any())
+        assert residual(fit, x, y) < 1e-11
+
+
+def test_a_fit_is_converged_only_if_it_is_the_one_that_settled():
+    problem = ratbench.load_problem("gustavsen")
+    fits = [ratbench.fit("vf", problem.x, problem.y, n, stable=True) for n in range(2, 17)]
+    settled = [fit for fit in fits if len(fit.history) < 30]
+    for fit in settled:
+        returned = residual(fit, problem.x, problem.y)
+        assert fit.converged == (fit.history[-1].residual <= 1.01 * returned)
+    assert {fit.converged for fit in settled} == {True, False}
+
+
+def test_the_starting_poles_never_stand_in_for_a_failed_relocation(monkeypatch):
+    def fail(_):
+        raise np.linalg.LinAlgError("no eigenvalues")
+
+    monkeypatch.setattr("ratbench_algorithms.vf.eigenvalues", fail)
+    with pytest.raises(np.linalg.LinAlgError, match="no eigenvalues"):
+        ratbench.fit("vf", X, np.abs(X), 4)
+
+
+@pytest.mark.parametrize("mirrored", [True, False])
+def test_passive_holds_the_gain_to_one_at_all_frequencies(mirrored):
+    s = 1j * np.linspace(0.5, 3, 120)
+    through = 1.001 * np.exp(-s)
+    y = np.moveaxis([[0 * s, through], [through, 0 * s]], -1, 0)
+    s, y = (np.r_[s, -s], np.r_[y, y.conj()]) if mirrored else (s, y)
+    everywhere = 1j * np.r_[0, np.geomspace(1e-3, 1e6, 4000)]
+    plain, passive = (
+        ratbench.fit("vf", s, y, 4, frequency_response=True, parameter="S", passive=each)
+        for each in (False, True)
+    )
+    gains = [np.linalg.norm(fit(everywhere), 2, axis=(1, 2)).max() for fit in (plain, passive)]
+    assert gains[1] <= 1 + 1e-6 < gains[0]
+    assert (passive.model.poles().real < 0).all()
+    assert passive.history[-1].residual == pytest.approx(residual(passive, s, y))
+    assert residual(passive, s, y) < 1e-2
+
+
+@pytest.mark.parametrize(
+    ("keywords", "reason"),
+    [
+        ({}, "needs a frequency response"),
+        ({"frequency_response": True, "parameter": "Z"}, "these are Z-parameters"),
+        ({"frequency_response": True, "stable": False}, "a passive model is stable"),
+    ],
+)
+def test_passive_is_refused_where_it_has_no_meaning(keywords, reason):
+    with pytest.raises(ValueError, match=reason):
+        ratbench.fit("vf", AXIS, 1 / (AXIS + 2), 1, passive=True, **keywords)

@@ -19,6 +19,8 @@ from .loewner_matrix import cardinal_columns
 Support = list[list[int]]
 """For each variable, the places of its support points along its axis."""
 
+_CANCELLED = 4 * float(np.finfo(float).eps)
+
 
 @dataclass(frozen=True, eq=False)
 class Grid:
@@ -55,6 +57,7 @@ class Grid:
 
     def evaluate(self, support: Support, weights: Array) -> Array:
         """Return the barycentric interpolant on the whole grid, one variable at a time."""
+        support, weights = _with_weight(support, weights)
         values = self.y[np.ix_(*support)]
         sums = weights[..., None] * np.concatenate([values, np.ones_like(values[..., :1])], -1)
         for factor in self.cauchy_factors(support):
@@ -65,6 +68,17 @@ class Grid:
         fitted[~np.isfinite(fitted)] = np.nan
         fitted[np.ix_(*support)] = values
         return fitted
+
+    def has_pole_on_sample(self, support: Support, weights: Array) -> bool:
+        """Return whether the denominator cancels to rounding error at a sample off the support."""
+        support, sums = _with_weight(support, weights)
+        terms = np.abs(sums)
+        for factor in self.cauchy_factors(support):
+            sums = np.tensordot(sums, factor, axes=(0, 0))
+            terms = np.tensordot(terms, np.abs(factor), axes=(0, 0))
+        vanishes = np.abs(sums) <= _CANCELLED * terms
+        vanishes[np.ix_(*support)] = False
+        return bool(vanishes.any())
 
     def loewner_r(self, support: Support) -> Array:
         """Return R of the Loewner matrix diag(y) C − C diag(f), with C = C₁ ⊗ ... ⊗ C_d."""
@@ -87,6 +101,15 @@ class Grid:
             lines, f = slice(start, start + count), values[..., output].reshape(before, size, -1)
             rows = _line_rows(y[lines, :, output], weights[lines] * cauchy, f) * across[lines]
             yield rows.reshape(-1, columns)
+
+
+def _with_weight(support: Support, weights: Array) -> tuple[Support, Array]:
+    """Drop each support coordinate whose weights are all zero, since it cancels out of r."""
+    if weights.all():
+        return support, weights
+    used = [np.unique(indices) for indices in np.nonzero(weights)]
+    kept = [[places[k] for k in each] for places, each in zip(support, used, strict=True)]
+    return kept, weights[np.ix_(*used)]
 
 
 def _line_rows(y: Array, cauchy: Array, f: Array) -> Array:

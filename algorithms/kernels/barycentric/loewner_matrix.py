@@ -1,4 +1,4 @@
-"""Cauchy and Loewner matrices, their real form, and the barycentric weights that they give.
+"""Cauchy and Loewner matrices, and their real form.
 
 A matrix is held transposed, with one row for each support point, so that its columns are
 contiguous.
@@ -8,15 +8,12 @@ import math
 
 import numpy as np
 
-from ratbench.toolkit import Array, norm
+from ratbench.toolkit import Array
 
-from ..linalg.null_vector import smallest_singular_vector
 from ..samples import Distinct
 
 LEAST_USEFUL_ERROR = 2e-15
 """The relative error below which another support point could only fit rounding errors."""
-
-_ILL_CONDITIONED = 1 / (3 * np.finfo(float).eps)
 
 
 def cauchy_columns(x: Array, support: Array) -> Array:
@@ -38,11 +35,13 @@ def cardinal_columns(x: Array, support: Array, unit: float) -> Array:
     return columns
 
 
-def loewner_columns(cauchy: Array, y: Array, values: Array) -> Array:
-    """Return (yᵢ − fⱼ) cᵢⱼ, (N, outputs, M), for c (N, M), y (outputs, M), f (N, outputs)."""
-    columns: Array = np.subtract(y, values[:, :, None], dtype=np.result_type(y, cauchy))
-    columns *= cauchy[:, None]
-    return columns
+def pole_offsets(support: Array, weights: Array) -> Array:
+    """Return how far from each support point zⱼ the pole lies that a small weight wⱼ puts there.
+
+    To first order that is wⱼ over the rest of the denominator, Σ wₖ / (zⱼ − zₖ).
+    """
+    rest = np.abs(weights @ cauchy_columns(support, support))
+    return np.divide(np.abs(weights), rest, out=np.where(weights == 0, 0, np.inf), where=rest > 0)
 
 
 def tangential_loewner(left: Distinct, right: Distinct, columns: int, *, paired: bool) -> Array:
@@ -89,22 +88,3 @@ def paired_weights(unknowns: Array, support: Array) -> Array:
     weights[upper] = (unknowns[upper] + 1j * unknowns[upper + 1]) / math.sqrt(2)
     weights[upper + 1] = weights[upper].conj()
     return weights
-
-
-def barycentric_weights(R: Array, scaled: bool) -> tuple[Array, float, bool]:
-    """Return the w of unit norm that minimises ‖Rw‖₂, its condition number, and `scaled`.
-
-    Once R is singular to working precision, its columns are scaled to unit norm first, as in
-    SciPy's AAA. Pass `scaled` on from step to step to stay with that.
-    """
-    if not scaled:
-        weights, condition = smallest_singular_vector(R)
-        least = norm(R @ weights)
-        # The Frobenius norm is at least s₁, and spares a decomposition wherever it settles this.
-        if not norm(R) > _ILL_CONDITIONED * least < np.linalg.norm(R, 2):
-            return weights, condition, False
-    sizes = np.hypot.reduce(np.abs(R), axis=0)
-    sizes[sizes == 0] = 1
-    weights, condition = smallest_singular_vector(R / sizes)
-    weights = weights / sizes
-    return weights / norm(weights), condition, True

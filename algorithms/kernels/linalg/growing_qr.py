@@ -1,91 +1,120 @@
-"""The QR factorization of a tall matrix that gains columns and loses rows."""
+"""The triangular factor of a tall matrix that gains columns and loses rows."""
 
-import math
-from typing import Any
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import DTypeLike
-from scipy.linalg import get_lapack_funcs
 
 from ratbench.toolkit import Array, norm
 
-from .qr import tall_r
+from .lapack import blas, lapack, upper_triangle
 
-_TALLEST_BLOCK = 1 << 14
-_OVERHEAD = 2_000_000
-"""The interpreter's time for one block in one step, in floating-point operations."""
-_PANEL = 8
-_TINY = np.finfo(float).tiny
-_SMALL_BYTES = 1 << 19
-"""Up to this size a block stays in cache, and LAPACK's unblocked QR is the faster one."""
+_CHEAP = 1_400_000
+"""Up to this many bytes times columns, factoring afresh is faster than the calls of an update."""
 
+_MOST_SKEW = 3e3
+"""The largest condition number of Q at which two projections still leave only rounding error."""
 
-def block_height(rows: int, columns: int) -> int:
-    """Return the height h that balances refactoring one block against visiting all of them.
+_MOST_GROWTH = 16
+"""How far a column's coefficients may exceed its norm. Rounding errors grow by this factor."""
 
-    In each step the first costs hN², and the second N³ and a fixed overhead for each block.
-    """
-    balanced = math.isqrt(rows * (columns + _OVERHEAD // columns**2))
-    return max(min(balanced, _TALLEST_BLOCK), 8 * columns)
+_TINY = float(np.finfo(float).tiny)
 
 
 class GrowingQR:
-    """A Householder factorization of each block of rows, kept apart until `r` merges them.
+    """R of a matrix A, at a cost of O(MN) for each new column and O(N²) for each lost row.
 
-    A new column costs one pass over the reflections so far. Rows change by refactoring their own
-    block, never by downdating, so R is backward stable however large the lost rows were. Columns
-    are passed as the rows of an array, and one shorter than `height` is padded with zeros.
+    It holds A = QS, where Gram-Schmidt makes each new column of Q orthogonal to the others. A lost
+    row is zeroed in Q, which is then no longer orthonormal. With the Cholesky factor T of Q*Q,
+    R = TS. Where the lost rows held so much of A that this would cost accuracy, and where A is
+    small, Householder reflections factor it afresh.
+
+    Args:
+        rows: M.
+        most_columns: The largest N.
+        dtype: That of A.
+        columns: Yields the columns of A from a start to a stop, (M,) each, zero in the lost rows.
     """
 
-    def __init__(self, blocks: int, height: int, most_columns: int, dtype: DTypeLike) -> None:
-        self._factors = np.zeros((blocks, most_columns, max(height, most_columns)), dtype)
-        self._scalars = np.zeros((blocks, most_columns), dtype)
-        self._counts = [0] * blocks
-        self._adjoint = "C" if np.iscomplexobj(self._factors) else "T"
-        routines: Any = get_lapack_funcs(("ormqr", "geqrf", "geqrt"), (self._factors,))
-        self._ormqr, self._geqrf, self._geqrt = routines
+    def __init__(
+        self,
+        rows: int,
+        most_columns: int,
+        dtype: DTypeLike,
+        columns: Callable[[int, int], Iterable[Array]],
+    ) -> None:
+        self._columns, self._count = columns, 0
+        # Each row of this array is a column: of A while that is small, and of Q from then on.
+        self._basis = np.empty((most_columns, rows), dtype)
+        self._gram: Array | None = None
+        self._geqrf = lapack("geqrf", self._basis.dtype)
 
-    def append(self, block: int, columns: Array) -> None:
-        """Add columns, (K, rows), to the right of a block."""
-        factor, scalars = self._factors[block], self._scalars[block]
-        for column in columns:
-            k = self._counts[block]
-            new = factor[k]
-            new[: len(column)] = column
-            if k:
-                # The least workspace selects LAPACK's unblocked loop, the best for one column.
-                self._ormqr(
-                    "L", self._adjoint, factor[:k].T, scalars[:k], new[:, None], 1, overwrite_c=True
-                )
-            scalars[k] = _make_reflection(new[k:])
-            self._counts[block] += 1
+    def remove(self, rows: slice) -> None:
+        """Take these rows out of the columns so far."""
+        count = self._count
+        if self._gram is not None:
+            lost = self._basis[:count, rows]
+            self._gram[:count, :count] -= lost.conj().dot(lost.T)
+        self._basis[:count, rows] = 0
 
-    def replace(self, block: int, columns: Array) -> None:
-        """Factor a block afresh from all its columns, (N, rows)."""
-        count, rows = columns.shape
-        factor = self._factors[block, :count]
-        factor[:, :rows], factor[:, rows:] = columns, 0
-        if factor.nbytes <= _SMALL_BYTES:
-            self._scalars[block, :count] = self._geqrf(factor.T, overwrite_a=True)[1]
-        else:
-            panel, index = min(count, _PANEL), np.arange(count)
-            compact = self._geqrt(panel, factor.T, overwrite_a=True)[1]
-            self._scalars[block, :count] = compact[index % panel, index]
-        self._counts[block] = count
+    def r(self, count: int) -> Array:
+        """Return R of the first `count` columns, which are at least as many as before."""
+        start, self._count, A = self._count, count, self._basis[:count]
+        self._fetch(start)
+        if self._gram is not None:
+            if (R := self._updated(self._gram, start)) is not None:
+                return R
+            self._fetch(0)
+        elif A.nbytes * count <= _CHEAP or count > A.shape[1]:
+            return upper_triangle(self._geqrf(A.T)[0])
+        return self._factored()
 
-    def r(self) -> Array:
-        """Return R of the whole matrix, (N, N). Every block must hold all N columns."""
-        count = self._counts[0]
-        triangles = np.triu(self._factors[:, :count, :count].mT)
-        return triangles[0] if len(triangles) == 1 else tall_r(triangles.reshape(-1, count))
+    def _fetch(self, start: int) -> None:
+        for k, column in enumerate(self._columns(start, self._count), start):
+            self._basis[k] = column
 
+    def _factored(self) -> Array:
+        """Replace the columns of A by those of an orthonormal Q, and return R."""
+        A, most = self._basis[: self._count].T, len(self._basis)
+        if self._count > len(A):
+            self._gram = None
+            return upper_triangle(self._geqrf(A)[0])
+        scalars = self._geqrf(A, 64 * most, overwrite_a=True)[1]
+        R = upper_triangle(A)
+        if self._count < most:
+            lapack("orgqr", A.dtype)(A, scalars, 64 * most, overwrite_a=True)
+            self._gram = np.eye(most, dtype=A.dtype)
+            self._coefficients = np.zeros((most, most), A.dtype)
+            self._coefficients[: len(R), : len(R)] = R
+        return R
 
-def _make_reflection(column: Array) -> complex:
-    """Overwrite a column as LAPACK's larfg does, but with a faster norm, and return τ."""
-    first, length = column[0], norm(column)
-    if length < _TINY:
-        return 0.0
-    column[0] = beta = -math.copysign(length, first.real)
-    column[1:] *= 1 / (first - beta)
-    tau: complex = (beta - first) / beta
-    return tau
+    def _updated(self, gram: Array, start: int) -> Array | None:
+        """Orthogonalize the new columns and return R, or None if that would be inaccurate."""
+        count, dtype = self._count, gram.dtype
+        T, failed = lapack("potrf", dtype)(gram[:count, :count])
+        if failed or not (skew := norm(lapack("trtri", dtype)(T)[0])) < _MOST_SKEW:
+            return None
+        if not all(self._orthogonalize(k, T[:k, :k]) for k in range(start, count)):
+            return None
+        S = self._coefficients[:count, :count]
+        R: Array = T.dot(S)
+        # No singular value of T⁻¹ is below 1, so its Frobenius norm bounds the largest closely.
+        if skew**2 - count > _MOST_GROWTH**2:
+            growth = np.abs(S).max(axis=0) / _MOST_GROWTH
+            return None if (growth > np.abs(R).max(axis=0)).any() else R
+        return R
+
+    def _orthogonalize(self, k: int, T: Array) -> bool:
+        """Project the others out of column k twice, and return whether any of it is left."""
+        Q, column = self._basis[:k].T, self._basis[k]
+        gemv, potrs = blas("gemv", T.dtype), lapack("potrs", T.dtype)
+        first = potrs(T, gemv(1, Q, column, trans=2))[0]
+        gemv(-1, Q, first, 1, column, overwrite_y=True)
+        second = potrs(T, gemv(1, Q, column, trans=2))[0]
+        gemv(-1, Q, second, 1, column, overwrite_y=True)
+        length = norm(column)
+        if not length > max(norm(second), _TINY):
+            return False
+        column *= 1 / length
+        self._coefficients[:k, k], self._coefficients[k, k] = first + second, length
+        return True

@@ -32,6 +32,19 @@ def svd(A: Array) -> tuple[Array, Array, Array]:
     return U, s, Vh
 
 
+def singular_values(A: Array) -> Array:
+    """Return the singular values of A, which is not empty, the largest first."""
+    _, s, _, failed = lapack("gesdd", A.dtype)(A, 0)
+    return svd(A)[1] if failed else np.asarray(s)
+
+
+def gram(A: Array) -> Array:
+    """Return the upper triangle of A*A, which takes no copy of a column-major A."""
+    is_complex = A.dtype.kind == "c"
+    G: Array = blas("herk" if is_complex else "syrk", A.dtype)(1.0, A, trans=1 + is_complex)
+    return G
+
+
 def eigenvalues(A: Array) -> Array:
     """Return the eigenvalues of A, complex. Those of a real A come in exact conjugate pairs."""
     if not np.isfinite(A).all():

@@ -9,6 +9,7 @@ from ratbench.toolkit import Array
 from .lapack import lapack, upper_triangle
 
 _CACHE_BYTES = 1 << 18
+_WIDE = 200
 
 
 def row_blocks(rows: int, columns: int, itemsize: int = 8) -> Iterator[slice]:
@@ -49,6 +50,8 @@ def _first_r(block: Array, overwrite: bool) -> Array:
     if block.nbytes <= _CACHE_BYTES * (2 if block.dtype.kind == "c" else 1):
         # In cache, one reflection at a time is fastest.
         return upper_triangle(lapack("geqrf", block.dtype)(block, overwrite_a=overwrite)[0])
+    if rows >= columns and columns < _WIDE:  # Below a zero triangle, the panels are faster.
+        return _extended(np.zeros((columns, columns), block.dtype, "F"), block, overwrite)
     geqrt = lapack("geqrt", block.dtype)
     return upper_triangle(geqrt(_reflections(min(rows, columns)), block, overwrite_a=overwrite)[0])
 
@@ -61,4 +64,4 @@ def _extended(R: Array, block: Array, overwrite: bool) -> Array:
 
 def _reflections(columns: int) -> int:
     """Return how many reflections to apply at once."""
-    return min(columns, 4 if columns < 32 else 8 if columns < 200 else 32)
+    return min(columns, 4 if columns < 32 else 8 if columns < _WIDE else 32)

@@ -1,37 +1,22 @@
 """The two least-squares problems of vector fitting, reduced to small triangular ones."""
 
+import functools
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
 
 from ratbench.toolkit import Array, PartialFractions
 
-from ..linalg.qr import row_blocks, stacked_r
+from ..linalg.lapack import gram, lapack
+from ..linalg.qr import stacked_r
+from .pole_system import PoleSystem
 from .samples import FractionSamples
 
 _RUN = 16384
 """The samples at which the basis is evaluated at once: NumPy slows down on short rows."""
 
-
-@dataclass(frozen=True, eq=False)
-class PoleSystem:
-    """What the solves need of W[Φ, diag(y)Ψ], for the weights W and every output y.
-
-    Ψ holds the n partial fractions and the constant 1, and Φ the same fractions and K powers.
-
-    Attributes:
-        triangle: R of WΦ = QR, (n + K, n + K).
-        projections: Q*Wy for each output, (n + K, outputs).
-        remainder: R of (I − QQ*) W diag(y) Ψ, all outputs stacked, (n + 1, n + 1).
-        sizes: The norms of the stacked columns of W diag(y) Ψ, (n + 1,).
-    """
-
-    triangle: Array
-    projections: Array
-    remainder: Array
-    sizes: Array
+_BLOCK_BYTES = 1 << 19
 
 
 def fill_basis(basis: Array, samples: FractionSamples, fractions: PartialFractions) -> None:
@@ -45,33 +30,65 @@ def fill_basis(basis: Array, samples: FractionSamples, fractions: PartialFractio
             part[row] = part[row - 1] * ((x - middle) / radius)
 
 
-def reduce_system(basis: Array, n: int, samples: FractionSamples) -> PoleSystem:
-    """Eliminate each output's own unknowns, which leaves those of σ (Deschrijver et al. 2008)."""
-    if len(samples.y) == 1:
-        return _reduce_one(basis, n, samples)
-    return _reduce_several(basis, n, samples)
+def reduce_system(
+    basis: Array, n: int, samples: FractionSamples, previous: PoleSystem | None = None
+) -> PoleSystem:
+    """Eliminate each output's own unknowns, which leaves those of σ (Deschrijver et al. 2008).
+
+    A Cholesky factor of the Gram matrix costs a third of Householder's QR, but squares the
+    condition. So it is kept only if the system is mild, and tried only if the previous one was.
+    """
+    one = len(samples.y) == 1
+    if previous is None or previous.is_mild:
+        system = (_one_by_gram if one else _several_by_gram)(basis, n, samples)
+        if system is not None and system.is_mild:
+            return system
+    if one:
+        return PoleSystem.of_one(stacked_r(_blocks(basis, n, samples), overwrite=True), len(basis))
+    return _several_by_qr(basis, n, samples)
 
 
-def _reduce_one(basis: Array, n: int, samples: FractionSamples) -> PoleSystem:
-    """Take R of the whole system, a block of rows at a time. Q is never formed."""
-    k, weights = len(basis), samples.weights.astype(basis.dtype)
-
-    def blocks() -> Iterator[Array]:
-        for rows, block in _buffers(samples, k + n + 1):
-            np.multiply(basis[:, rows], weights[rows], out=block[:k])
-            _multiply(basis[:n, rows], samples.weighted_y[0, rows], out=block[k:])
-            yield _equations(block, samples)
-
-    R = stacked_r(blocks(), overwrite=True)
-    return PoleSystem(R[:k, :k], R[:k, -1:], R[k:, k:], np.linalg.norm(R[:, k:], axis=0))
+def _blocks(basis: Array, n: int, samples: FractionSamples) -> Iterator[Array]:
+    """Yield the whole system of one output, a block of rows at a time."""
+    k = len(basis)
+    for rows, block in _buffers(samples, k + n + 1):
+        np.multiply(basis[:, rows], samples.typed_weights[rows], block[:k])
+        _multiply(basis[:n, rows], samples.weighted_y[0, rows], block[k:])
+        yield _equations(block, samples)
 
 
-def _reduce_several(basis: Array, n: int, samples: FractionSamples) -> PoleSystem:
+def _one_by_gram(basis: Array, n: int, samples: FractionSamples) -> PoleSystem | None:
+    R = _cholesky(functools.reduce(np.add, map(gram, _blocks(basis, n, samples))))
+    return None if R is None else PoleSystem.of_one(R, len(basis))
+
+
+def _several_by_gram(basis: Array, n: int, samples: FractionSamples) -> PoleSystem | None:
+    """Sum the outputs' Gram matrices in one product, so that each costs only its overlap with Φ."""
+    weighted = _equations(basis * samples.typed_weights, samples)
+    if (R := _cholesky(gram(weighted))) is None:
+        return None
+    products, adjoint = np.empty((n + 1, len(samples.x)), basis.dtype), weighted.T.conj()
+    overlaps = np.empty((len(samples.y), len(basis), n + 1), R.dtype)
+    for weighted_y, overlap in zip(samples.weighted_y, overlaps, strict=True):
+        _multiply(basis[:n], weighted_y, products)
+        np.matmul(adjoint, _equations(products, samples), overlap)
+    overlaps = lapack("trtri", R.dtype)(R)[0].T.conj() @ overlaps
+    _multiply(basis[:n], samples.magnitudes, products)
+    remainder = _cholesky(gram(_equations(products, samples)) - gram(overlaps.reshape(-1, n + 1)))
+    return None if remainder is None else PoleSystem.of_several(R, overlaps, remainder)
+
+
+def _cholesky(G: Array) -> Array | None:
+    R, failed = lapack("potrf", G.dtype)(G, overwrite_a=True)
+    return None if failed else np.asarray(R)
+
+
+def _several_by_qr(basis: Array, n: int, samples: FractionSamples) -> PoleSystem:
     """Form the Q that all outputs share, so that each costs two products and half a QR."""
-    weighted = _equations(basis * samples.weights, samples)
+    weighted = _equations(basis * samples.typed_weights, samples)
     Q, R = scipy.linalg.qr(weighted, overwrite_a=True, mode="economic", check_finite=False)
     split = len(Q) // len(samples.x)
-    projections, squares = [], np.zeros(n + 1)
+    overlaps = np.zeros((len(samples.y), len(basis), n + 1), R.dtype)
 
     def products(weighted_y: Array) -> Iterator[tuple[Array, Array]]:
         for rows, block in _buffers(samples, n + 1):
@@ -79,23 +96,23 @@ def _reduce_several(basis: Array, n: int, samples: FractionSamples) -> PoleSyste
             yield Q[split * rows.start : split * rows.stop], _equations(block, samples)
 
     def remainders() -> Iterator[Array]:
-        for weighted_y in samples.weighted_y:
-            C = np.sum([part.T.conj() @ block for part, block in products(weighted_y)], axis=0)
-            projections.append(C[:, -1].copy())
-            squares[:] += np.linalg.norm(C, axis=0) ** 2
+        for weighted_y, C in zip(samples.weighted_y, overlaps, strict=True):
             for part, block in products(weighted_y):
+                C += part.T.conj() @ block
+            # A single block is still in its buffer, and need not be made again.
+            again = [(part, block)] if len(part) == len(Q) else products(weighted_y)
+            for part, block in again:
                 block -= (C.T @ part.T).T
                 yield block
 
     remainder = stacked_r(remainders(), overwrite=True)
-    sizes = np.hypot(np.sqrt(squares), np.linalg.norm(remainder, axis=0))
-    return PoleSystem(R, np.transpose(projections), remainder, sizes)
+    return PoleSystem.of_several(R, overlaps, remainder)
 
 
 def _buffers(samples: FractionSamples, width: int) -> Iterator[tuple[slice, Array]]:
     """Yield slices of the samples, each with a (width, length) array in the same memory."""
-    count, floats = len(samples.x), samples.x.itemsize // 8
-    length = min(next(row_blocks(count, width)).stop // floats, count)
+    count = len(samples.x)
+    length = min(max(_BLOCK_BYTES // (width * samples.x.itemsize), 16 * width), count)
     memory = np.empty(width * length, samples.x.dtype)
     for start in range(0, count, length):
         stop = min(start + length, count)
@@ -118,16 +135,4 @@ def _equations(functions: Array, samples: FractionSamples) -> Array:
 
 def combine(coefficients: Array, basis: Array) -> Array:
     """Return (Φ · coefficients)ᵀ, (outputs, M), in real arithmetic if the coefficients are real."""
-    return np.asarray(coefficients.T @ basis.view(coefficients.dtype)).view(basis.dtype)
-
-
-def solve_scaled(A: Array, B: Array, sizes: Array) -> tuple[Array, float]:
-    """Return the least-squares X of AX = B, and the condition number of A / sizes.
-
-    Each column of A is known only to rounding in its size. Directions below that are left out.
-    """
-    sizes = np.where(sizes > 0, sizes, 1)
-    U, s, Vh = np.linalg.svd(A / sizes, full_matrices=False)
-    kept = s > np.finfo(float).eps
-    X = Vh[kept].conj().T @ (U[:, kept].conj().T @ B / s[kept, None])
-    return X / sizes[:, None], float(s[0] / s[-1]) if s[-1] else np.inf
+    return np.asarray(coefficients.T.dot(basis.view(coefficients.dtype))).view(basis.dtype)

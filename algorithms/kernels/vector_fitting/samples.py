@@ -53,6 +53,16 @@ class FractionSamples:
         return np.asarray(self.weights * self.y)
 
     @cached_property
+    def typed_weights(self) -> Array:
+        """The weights in the type of x, which spares NumPy a conversion in every product."""
+        return self.weights.astype(self.x.dtype)
+
+    @cached_property
+    def magnitudes(self) -> Array:
+        """The norm of the weighted values over the outputs, (M,), in the type of x."""
+        return np.linalg.norm(self.weighted_y, axis=0).astype(self.x.dtype)
+
+    @cached_property
     def disc(self) -> tuple[complex, float]:
         """The center and the radius of a disc that holds the points and those they stand for."""
         middle = (self.x.real.min() + self.x.real.max()) / 2
@@ -64,23 +74,30 @@ class FractionSamples:
     def _norm(self) -> float:
         return norm(self.weighted_y) or 1.0
 
+    @cached_property
+    def _shares(self) -> Array:
+        return np.asarray(self.fold**2 / self.fold.dot(self.fold), self.x.dtype)
+
     def relative(self, difference: Array) -> float:
         """Return the weighted norm of `difference`, (outputs, M), over that of y."""
-        return norm(self.weights * difference) / self._norm
+        return norm(self.typed_weights * difference) / self._norm
 
     def mean(self, functions: Array) -> Array:
         """Return the mean of each row of `functions`, (n, M), over the samples before folding."""
-        copies = self.fold**2
-        means: Array = functions @ (copies / copies.sum())
+        means: Array = functions.dot(self._shares)
         return means.real if self.real else means
 
     def fractions(self, poles: Array) -> PartialFractions:
         """Return the basis of `poles`, rounded as the model will store them, and off the points."""
-        stored = self.center + self.scale * poles
-        poles = (stored - self.center) / self.scale
-        nearest = self.x[np.searchsorted(self.x, poles).clip(max=len(self.x) - 1)]
-        nudge = 4 * np.spacing(np.maximum(np.abs(stored) / self.scale, np.finfo(float).eps))
-        return PartialFractions.of(np.where(nearest == poles, poles - nudge, poles), real=self.real)
+        if self.center:  # The scale is a power of two, and rounds nothing.
+            poles = (self.center + self.scale * poles - self.center) / self.scale
+        # Only a pole on the real line can be on a real sample, and real keys are found far faster.
+        keys = poles if self.x.dtype.kind == "c" else poles.real
+        on_sample = self.x.take(self.x.searchsorted(keys), mode="clip") == poles
+        if np.count_nonzero(on_sample):
+            sizes = np.maximum(np.abs(self.center / self.scale + poles), np.finfo(float).eps)
+            poles = np.where(on_sample, poles - 4 * np.spacing(sizes), poles)
+        return PartialFractions.of(poles, real=self.real)
 
     def model(self, fractions: PartialFractions, coefficients: Array) -> PoleResidue:
         """Return a fit in the user's units.

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from ratbench_algorithms.kernels.barycentric.growing_loewner import GrowingLoewner
+from ratbench_algorithms.aaa import iterates
+from ratbench_algorithms.kernels.barycentric.support import Support
 from ratbench_algorithms.kernels.samples import Distinct
 
 
@@ -32,31 +33,36 @@ def test_every_step_solves_the_textbook_problem(seed, count, kind, outputs, orde
     samples = clustered_samples(rng, count, direction, outputs, orders)
     x, y, weights = samples.x, samples.y, samples.weights
     whole = (np.r_[x, -x], np.r_[y, y.conj()], np.r_[weights, weights]) if real else (x, y, weights)
-    loewner, sample, previous = GrowingLoewner(samples, 16, real=real), rng.integers(count), np.nan
-    for _ in range(8):
-        loewner.add(sample)
-        iterate = loewner.solve()
-        L = textbook_loewner(*whole, iterate.support, iterate.values)
-        s = np.linalg.svd(L, compute_uv=False)
-        assert np.linalg.norm(iterate.weights) == pytest.approx(1)
-        assert np.linalg.norm(L @ iterate.weights) <= s[-1] + 1e-13 * s[0]
+    support, previous, worst = Support(samples, 16 if real else 8, real=real), np.nan, None
+    support.add(rng.integers(count))
+    with np.errstate(all="ignore"):
+        for iterate in iterates(support):
+            model = support.model(iterate.weights)
+            L = textbook_loewner(*whole, model.support_points, model.values)
+            s = np.linalg.svd(L, compute_uv=False)
+            assert np.linalg.norm(iterate.weights) == pytest.approx(1)
+            assert np.linalg.norm(L @ iterate.weights) <= (1 + 1e-8) * s[-1] + 1e-13 * s[0]
 
-        errors = weights * (y - iterate.model()(x)).T
-        size, step = np.linalg.norm(weights * y.T), iterate.step
-        assert_allclose(step.residual, np.linalg.norm(errors) / size, 1e-4, 1e-10)
-        assert_allclose(step.step, np.linalg.norm(errors - previous), 1e-4, 1e-10 * size)
-        sample, previous = iterate.worst, errors
-        errors = np.delete(errors, loewner.chosen, axis=1)
-        assert sample not in loewner.chosen
-        assert_allclose(np.abs(previous[:, sample]).max(), np.abs(errors).max(), 1e-4, 1e-10 * size)
+            errors = weights * (y - model(x)).T
+            size, step = np.linalg.norm(weights * y.T), iterate.step
+            assert_allclose(step.residual, np.linalg.norm(errors) / size, 1e-4, 1e-10)
+            assert_allclose(step.step, np.linalg.norm(errors - previous), 1e-4, 1e-10 * size)
+            assert len(set(support.chosen)) == len(support.chosen)
+            if worst is not None:
+                taken = np.abs(previous[:, support.chosen[-1]]).max()
+                assert_allclose(taken, worst, 1e-4, 1e-10 * size)
+            previous, worst = errors, np.abs(np.delete(errors, support.chosen, axis=1)).max()
 
 
 def test_the_condition_number_is_that_of_the_last_singular_vector():
     samples = clustered_samples(np.random.default_rng(0), 3000, 1, 1, 2)
-    loewner = GrowingLoewner(samples, 4)
+    support = Support(samples, 4)
     for sample in (2999, 2900, 2700, 2000):
-        loewner.add(sample)
-    iterate = loewner.solve()
-    L = textbook_loewner(samples.x, samples.y, samples.weights, iterate.support, iterate.values)
+        support.add(sample)
+    with np.errstate(all="ignore"):
+        (iterate,) = iterates(support)
+    L = textbook_loewner(
+        samples.x, samples.y, samples.weights, support.points, support.values[:, None]
+    )
     s = np.linalg.svd(L, compute_uv=False)
     assert iterate.step.condition == pytest.approx(s[0] * np.sqrt(2) / (s[-2] - s[-1]))

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -7,8 +8,8 @@ from ratbench_algorithms.kernels.vector_fitting.cauchy import (
     combine,
     fill_basis,
     reduce_system,
-    solve_scaled,
 )
+from ratbench_algorithms.kernels.vector_fitting.pole_system import solve_scaled
 from ratbench_algorithms.kernels.vector_fitting.samples import FractionSamples
 from ratbench_algorithms.kernels.vector_fitting.starting_poles import spread_poles
 
@@ -55,12 +56,12 @@ def test_the_reduced_system_is_the_textbook_one_on_all_samples(
     Q, R = np.linalg.qr(weights[:, None] * phi / sizes)
     products = [(weights * f / samples.size)[:, None] * psi for f in y.T]
     left = np.vstack([B - Q @ (Q.conj().T @ B) for B in products]) / system.sizes
-    tolerance = 1e-13 * np.linalg.cond(R)
+    tolerance = 1e-13 * np.linalg.cond(R) ** (2 if system.is_mild else 1)
 
     assert_allclose(system.sizes, np.linalg.norm(np.vstack(products), axis=0), rtol=1e-10)
     remainder = system.remainder / system.sizes
     assert_allclose(remainder.conj().T @ remainder, left.conj().T @ left, atol=tolerance)
-    coefficients, _ = solve_scaled(system.triangle, system.projections, sizes)
+    coefficients, _ = system.coefficients()
     weighted_y = weights[:, None] * y / samples.size
     best = np.linalg.norm(weighted_y - Q @ (Q.conj().T @ weighted_y)) / np.linalg.norm(weighted_y)
     found = samples.relative(samples.y - combine(coefficients, basis))
@@ -71,3 +72,23 @@ def test_a_direction_below_rounding_is_left_out_of_the_solution():
     solution, condition = solve_scaled(np.diag([1.0, 1e-20]), np.ones((2, 1)), np.ones(2))
     assert solution.tolist() == [[1], [0]]
     assert_allclose(condition, 1e20)
+
+
+@pytest.mark.parametrize("outputs", [1, 3])
+@pytest.mark.parametrize("factor", [1, 1j], ids=["real", "complex"])
+def test_the_gram_matrix_is_used_only_where_it_gives_the_sigma_of_the_qr(outputs, factor):
+    s, rng = 1j * np.linspace(-1, 1, 400), np.random.default_rng(0)
+    noise, kinds = rng.normal(size=(400, outputs)), []
+    for level in 10.0 ** -np.arange(1, 13):
+        y = factor / (s[:, None] ** 2 + 0.1 * s[:, None] + 0.3) + level * (noise + noise[::-1])
+        samples = FractionSamples.of(s, y, None)
+        basis = np.empty((5, len(samples.x)), complex)
+        fill_basis(basis, samples, samples.fractions(spread_poles(samples, 4)))
+        system = reduce_system(basis, 4, samples)
+        by_qr = reduce_system(basis, 4, samples, system._replace(amplification=np.inf))
+        found, exact = (each.sigma(samples.mean(basis[:4])) for each in (system, by_qr))
+        assert by_qr.misfit(*found) == pytest.approx(by_qr.misfit(*exact), rel=1e-8)
+        assert system.amplification == pytest.approx(by_qr.amplification, rel=1e-4)
+        kinds.append(system.is_mild)
+    assert kinds[0]
+    assert not kinds[-1]

@@ -88,7 +88,6 @@ class OctaveFunction:
         session.ask(
             "prepare",
             name=self.__name__,
-            folder=self._folder,
             inputs=[_as_columns(x), _as_columns(y), *sides, fields],
             seed=options.get("rng") or 0,
             released=[released.pop() for _ in range(len(released))],

@@ -4,7 +4,7 @@ function ratbench_serve(requests, replies)
   mlock();
   crash_dumps_octave_core(false);
   more('off');
-  state = struct('handles', struct(), 'inputs', {{}}, 'result', []);
+  state = struct('handles', struct(), 'inputs', {{}}, 'result', [], 'home', '');
   while true
     % The pipes are opened for each message, since a plugin may call fclose('all').
     file = fopen(sprintf('/dev/fd/%d', requests), 'r');
@@ -26,6 +26,9 @@ end
 
 function [reply, state] = ratbench_answer(request, state)
   reply = struct();
+  if ~isempty(state.home) && ~strcmp(pwd(), state.home) % The plugin has called cd.
+    ratbench_enter(state.home, state.path);
+  end
   switch request.command
     case 'versions'
       reply.names = {'octave'};
@@ -35,10 +38,9 @@ function [reply, state] = ratbench_answer(request, state)
         reply.versions{end + 1} = package{1}.version;
       end
     case 'enter'
-      cd(request.folder);
-      for folder = request.path
-        addpath(folder{1}, '-end');
-      end
+      ratbench_enter(request.folder, request.path);
+      state.home = pwd();
+      state.path = request.path;
     case 'load'
       for package = request.packages
         try
@@ -51,7 +53,6 @@ function [reply, state] = ratbench_answer(request, state)
       state.fit = str2func(request.name);
       count = nargin(request.name);
       state.inputs = request.inputs(count < 0 | (1:5) <= count); % Below 0 stands for varargin.
-      cd(request.folder);
       rand('state', request.seed);
       randn('state', request.seed);
     case 'fit'
@@ -81,6 +82,13 @@ function [reply, state] = ratbench_answer(request, state)
     case 'evaluate'
       model = state.handles.(request.handle);
       reply.values = ratbench_numbers(model(request.x), 'what the model returns');
+  end
+end
+
+function ratbench_enter(home, folders)
+  cd(home);
+  for folder = folders
+    addpath(folder{1}, '-end');
   end
 end
 

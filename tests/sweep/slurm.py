@@ -12,7 +12,6 @@ import subprocess
 import sys
 import tempfile
 
-import psutil
 from conftest import LOOPBACK, Lab
 
 import ratbench
@@ -43,19 +42,34 @@ PartitionName=trial Nodes={node} Default=YES State=UP
 """
 
 SWEEP = """
+memory = "400MB"
+{top}
+
+[cluster]
+class = "dask_jobqueue.SLURMCluster"
+memory = "1GB"
+worker_extra_args = ["--host", "{loopback}"]
+scheduler_options = {{ host = "{loopback}" }}
+{cluster}
+"""
+SHORT = """
 problems = ["runge", "exp"]
 algorithms = ["polyfit", "ssk", "aaa"]
 degrees = "2:20:2"
 workers = 2
-
-[cluster]
-class = "dask_jobqueue.SLURMCluster"
-queue = "{queue}"
-cores = 1
-memory = "1GB"
-walltime = "00:10:00"
-worker_extra_args = ["--host", "{loopback}", "--dashboard-address", "{loopback}:0"]
-scheduler_options = {{ host = "{loopback}", dashboard_address = "{loopback}:0" }}
+"""
+# SLURM's shortest wall time is a minute, which it checks every 30 s. This takes two workers 110 s.
+LONG = """
+problems = "runge"
+algorithms = "noisy[pause=2]"
+degrees = "1:11"
+starts = 9
+"""
+ADAPTIVE = """
+cores = 2
+processes = 2
+walltime = "00:01:00"
+adapt = { maximum_jobs = 1 }
 """
 
 PATH = os.pathsep.join([os.environ["PATH"], "/usr/sbin"])
@@ -87,14 +101,43 @@ def start_slurm(lab):
 
 
 def check_loopback(lab):
-    for process in lab.started:
-        for each in psutil.Process(process.pid).net_connections():
-            assert ipaddress.ip_address(each.laddr.ip).is_loopback, (process.args, each)
+    listeners = lab.listeners()
+    assert listeners
+    assert all(ipaddress.ip_address(each.ip).is_loopback for each in listeners), listeners
 
 
-def sweep(lab, queue):
-    (lab.home / "sweep.toml").write_text(SWEEP.format(queue=queue, loopback=LOOPBACK))
-    return lab.sweep("sweep.toml")
+def sweep(lab, top, cluster):
+    (lab.home / "sweep.toml").write_text(SWEEP.format(top=top, cluster=cluster, loopback=LOOPBACK))
+    return lab.sweep("sweep.toml --fresh")
+
+
+def try_jobs_that_never_work(lab):
+    refusal = sweep(lab, SHORT, 'cores = 1\nqueue = "nowhere"').ended(2, seconds=60)
+    assert "partition" in refusal, refusal
+    failure = sweep(lab, SHORT, 'cores = 1\npython = "/bin/false"').ended(2, seconds=90)
+    assert "is FAILED" in failure, failure
+    print(refusal, failure, sep="")
+
+
+def try_two_jobs(lab):
+    before = count_jobs(lab)
+    print(sweep(lab, SHORT, "cores = 1").ended(0))
+    assert list(ratbench.load(lab.out).status) == ["ok"] * 60
+    assert count_jobs(lab) == before + 2
+
+
+def try_a_sweep_that_outlives_its_job(lab):
+    running = sweep(lab, LONG, ADAPTIVE)
+    lab.until(lambda: lab.calls)
+    check_loopback(lab)
+    commands = [" ".join(each.cmdline()) for each in lab.processes()]
+    assert any("dask_worker tls://" in each for each in commands), commands
+    assert "110 ok" in running.ended(0, seconds=400)
+    assert "JobState=TIMEOUT" in ask(lab, "scontrol", "show", "jobs")
+
+
+def count_jobs(lab):
+    return ask(lab, "scontrol", "show", "jobs").count("JobName=dask-worker")
 
 
 def main():
@@ -104,16 +147,15 @@ def main():
     if not ipaddress.ip_address(socket.gethostbyname(socket.gethostname())).is_loopback:
         sys.exit("This needs a host whose name resolves to a loopback address")
     with tempfile.TemporaryDirectory() as folder, Lab(folder) as lab:
+        lab.environment["HOME"] = str(lab.away)
         start_slurm(lab)
         check_loopback(lab)
-        refusal = sweep(lab, "nowhere").ended(2, seconds=60)
-        assert "partition" in refusal, refusal
-        print(refusal)
-        print(sweep(lab, "trial").ended(0))
-        assert list(ratbench.load(lab.out).status) == ["ok"] * 60
-        assert ask(lab, "scontrol", "show", "jobs").count("JobName=dask-worker") == 2
+        try_jobs_that_never_work(lab)
+        try_two_jobs(lab)
+        try_a_sweep_that_outlives_its_job(lab)
         lab.until(lambda: not ask(lab, "squeue", "--noheader") and not lab.strays(), 60)
-    print("Two SLURM jobs made 60 runs, and left no job and no process behind")
+        assert not [*lab.folder.rglob("*.pem"), *lab.folder.rglob(".ratbench-keys-*")]
+    print("The sweeps used TLS, outlived a job's wall time, and left no job, process or key behind")
 
 
 if __name__ == "__main__":

@@ -142,7 +142,8 @@ def algorithm(
     """
     needs = (requires,) if isinstance(requires, str) else tuple(requires)
     try:
-        paths = tuple(map(os.fspath, [files] if isinstance(files, str | os.PathLike) else files))
+        listed: Sequence[Any] = [files] if isinstance(files, str | os.PathLike) else files
+        paths = tuple(os.fspath(each) for each in listed)
     except TypeError:
         raise InputError(f"files must be a list of paths, not {files!r}") from None
     return _decorator(

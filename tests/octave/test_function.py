@@ -47,7 +47,7 @@ function inner()
 end
 """
 FAULTS = {
-    "error": ("failed", "no good: 100% (myfit.m, line 31)"),
+    "error": ("failed", "no good: 100% (myfit.m, line 30)"),
     "decline": ("skipped", "not today"),
     "number": ("failed", "function handle or one struct"),
     "fields": ("failed", "fields of just one model"),

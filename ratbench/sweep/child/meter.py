@@ -34,6 +34,7 @@ class Meter:
         self._limits, self._memory, self._pid = limits, MemoryMeter(), os.getpid()
         self._family = Family(self._pid)
         self._lowest_level = math.inf
+        self._reported: tuple[int, float, float] | None = None
         self.begin_run(Terms(), 0)
 
     def begin_run(self, terms: Terms, problem_bytes: int) -> None:
@@ -54,7 +55,7 @@ class Meter:
         self._lowest_level = min(self._lowest_level, self._level)
         if not self.costs and self._level - self._lowest_level > max(terms.memory, _LEAST_ROOM):
             os._exit(0)  # Earlier runs have leaked. The slot makes this one in a fresh child.
-        self._reported: tuple[int, float, float] | None = None
+        self._reported = None
         self._used = _processor_seconds(others)
         self._limits.enter(Phase.FITTING, terms.timeout, self._level + terms.memory)
         self._cpu, self._wall = time.process_time(), time.perf_counter()

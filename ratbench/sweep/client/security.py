@@ -78,7 +78,8 @@ class _Credentials(Security):
 
     def get_tls_config_for_role(self, role: str) -> Any:
         files = self._files if role == "worker" else None
-        return super().get_tls_config_for_role(role) | dict(files or {})
+        config = super().get_tls_config_for_role(role)  # type: ignore[no-untyped-call]
+        return config | dict(files or {})
 
 
 def _credentials(arguments: Mapping[str, Any], demanded: bool) -> _Credentials | None:
@@ -87,7 +88,7 @@ def _credentials(arguments: Mapping[str, Any], demanded: bool) -> _Credentials |
     host, protocol = str(scheduler.get("host")), scheduler.get("protocol")
     protocol = (protocol or (host if "://" in host else "tls")).partition("://")[0]
     if not demanded:
-        configured = Security()
+        configured: Any = Security()
         if configured.require_encryption or (configured.tls_ca_file and "protocol" in scheduler):
             return None
         if protocol not in ("tls", "wss"):
@@ -95,7 +96,7 @@ def _credentials(arguments: Mapping[str, Any], demanded: bool) -> _Credentials |
                 _warn_open(f"[cluster] asks for the protocol {protocol}, which has no TLS")
             return None
     try:
-        credentials: _Credentials = _Credentials.temporary()
+        credentials: _Credentials = _Credentials.temporary()  # type: ignore[no-untyped-call]
     except ImportError:
         cause = 'TLS needs the cryptography package (pip install "ratbench[cluster]")'
         if demanded:

@@ -145,7 +145,7 @@ def test_a_queued_job_is_awaited_until_the_queue_says_that_it_has_ended(queue, m
     venue = Venue(cluster=QUEUE | {"adapt": {"maximum": 8}})
     with concurrent.futures.ThreadPoolExecutor() as pool, connect(venue, 0) as client:
         sweep = pool.submit(ratbench.run, PROBLEM, nap, 1, client=client)
-        # By then Dask's own scaling would have cancelled the job, for having three workers to spare.
+        # By then Dask's own scaling would have cancelled the job, for its three spare workers.
         with pytest.raises(TimeoutError):
             sweep.result(5)
         assert not (queue / "cancelled").exists()

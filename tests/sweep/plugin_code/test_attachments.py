@@ -30,7 +30,7 @@ def editor(x, y, degree):
     "solve.sh": "#!/bin/sh\ncat tables/deep/value",
     "tables/deep/value": "7",
     "notes": "",
-    "m/myfit.m": "function r = myfit()\n r = struct('p', 1, 'q', 1, 'condition', tools.six());\nend",
+    "m/myfit.m": "function r = myfit()\n r = struct('p', 1, 'q', 1, 'condition', tools.six());",
     "m/lib/+tools/six.m": "function c = six()\n c = 6;\nend",
     "m/readme.txt": "",
 }

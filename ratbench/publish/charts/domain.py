@@ -1,5 +1,6 @@
 """How the samples of one variable lie, and so which real coordinate to draw them along."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,9 +8,11 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.problem import Problem
+from ..analysis.grouping import options_of
 from .scales import decades_axis, linear_axis
 from .scene import Axis
 
+_ENTRY = re.compile(r"[SYZGH][DC]{0,2}\d+[,_]?\d+")
 _HERTZ = ("Hz", "kHz", "MHz", "GHz", "THz")
 _FLAT = 1e-9
 
@@ -66,13 +69,21 @@ def coordinates(problem: Problem) -> list[Coordinate]:
     if not problem.frequency_response or (np.abs(x.real) > _FLAT * np.abs(x)).any():
         return [_coordinate(x, "x")]
     unit, size = frequency_unit(problem)
-    label = f"frequency in {unit}" if problem.parameter else f"ω in {unit}"
+    label = f"frequency in {unit}" if unit in _HERTZ else f"ω in {unit}"
     return [Coordinate(label, x, lambda s: np.abs(s.imag) / size, lambda t: 1j * size * t)]
+
+
+def named_entries(problem: Problem) -> list[str]:
+    """Return the entries of a network that its label picks, as in `board[y=S21]`, if it does."""
+    picked = options_of(problem.name)[1].get("y", ())
+    names = [str(each).upper() for each in (picked if isinstance(picked, list) else [picked])]
+    entries = problem.frequency_response and all(map(_ENTRY.fullmatch, names))
+    return names if entries and len(names) == problem.outputs else []
 
 
 def frequency_unit(problem: Problem) -> tuple[str, float]:
     """Return the unit of frequency, and its size in rad/s. A network's is a multiple of hertz."""
-    if not problem.parameter:
+    if not problem.parameter and not named_entries(problem):
         return "rad/s", 1.0
     top = max(np.abs(problem.x).max() / (2 * np.pi), 1.0)
     power = min(int(np.log10(top) / 3 + 1e-9), len(_HERTZ) - 1)

@@ -14,6 +14,7 @@ from ...store.reading import load_errors, load_model, load_samples
 from ...store.run import RunKey
 from ..analysis.selection import RUN, Results
 from .canvas import Canvas
+from .domain import named_entries
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,8 @@ def open_fits(canvas: Canvas, results: Results) -> tuple[Problem, list[SavedFit]
 
 def output_name(problem: Problem, index: int) -> str:
     """Name an output by its flat index: S21 for a network, and else by its place from 1."""
+    if entries := named_entries(problem):
+        return entries[index]
     places = [str(i + 1) for i in np.unravel_index(index, problem.y.shape[1:] or (1,))]
     if problem.parameter and (problem.outputs == 1 or len(places) == 2):
         places = ["1", "1"] if problem.outputs == 1 else places

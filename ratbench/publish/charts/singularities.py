@@ -31,7 +31,7 @@ def draw_poles(canvas: Canvas, results: Results) -> None:
     decades = spans_decades(np.abs(problem.x))
     low, high = _view(problem, np.concatenate(list(poles.values())), decades)
     unit, size = frequency_unit(problem)
-    name = f"s/2π in {unit}" if problem.parameter else "s" if problem.frequency_response else "x"
+    name = f"s/2π in {unit}" if size != 1 else "s" if problem.frequency_response else "x"
     sizes = np.abs(problem.x) / size
     scale = decades_axis(np.concatenate([sizes, -sizes]), "") if decades else Axis()
     across = replace(scale, low=low.real / size, high=high.real / size, label=f"Re {name}")

@@ -59,6 +59,34 @@ def arrange(blocks: Sequence[Block], width: float, room: float, columns: int | N
     return [replace(grid, height=max(_LOWEST, scale * grid.height)) for grid in grids]
 
 
+def paginate(
+    blocks: Sequence[Block], width: float, room: float, columns: int | None
+) -> list[list[Block]]:
+    """Share the blocks out to pages. One that is too large for a page continues on the next."""
+
+    def fit(some: Sequence[Block]) -> bool:
+        return sum(grid.total for grid in arrange(some, width, room, columns)) <= room + 1e-6
+
+    def cut(block: Block) -> list[Block]:
+        count = len(block.panels)
+        for parts in range(1, 1 + (1 if block.columns else count)):
+            size = math.ceil(count / parts)
+            pieces = [
+                replace(block, panels=block.panels[i : i + size]) for i in range(0, count, size)
+            ]
+            if fit(pieces[:1]):
+                break
+        return pieces
+
+    pages: list[list[Block]] = []
+    for block in (piece for whole in blocks for piece in cut(whole)):
+        if pages and fit([*pages[-1], block]):
+            pages[-1].append(block)
+        else:
+            pages.append([block])
+    return pages
+
+
 def slant(axis: Axis, width: float) -> int:
     """Return the angle at which the names along an axis do not collide."""
     if not axis.named or not axis.ticks:

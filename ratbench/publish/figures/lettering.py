@@ -50,7 +50,8 @@ def plain(text: str, most: int | None = 48) -> str:
 
 def axis_label(text: str, inches: float) -> str:
     """Return an axis's name in lines of about this length, with its variables in italics."""
-    lines = textwrap.wrap(" ".join(text.split("\n")), max(12, int(inches / 0.062)))
+    lines = textwrap.wrap(text.replace(" − ", "\0"), max(12, int(inches / 0.062)))
+    lines = [line.replace("\0", " − ") for line in lines]
     lines = text.split("\n") if len(lines) <= 1 + text.count("\n") > 1 else lines
     return "\n".join(_VARIABLE.sub(r"$\1$", plain(line, None)) for line in lines)
 

@@ -4,8 +4,10 @@ import io
 import math
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LinearSegmentedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure, SubFigure
@@ -14,7 +16,7 @@ from matplotlib.lines import Line2D
 from ..charts.scene import Block, Key, Scene
 from ..charts.style import FAINT, Look
 from ..wording import listing
-from .layout import CHARACTER, Grid, arrange
+from .layout import CHARACTER, Grid, arrange, paginate
 from .lettering import axis_label, plain, settings
 from .panels import draw_panel, line_keywords
 from .ticks import tidy_log_axis
@@ -53,6 +55,17 @@ def paint(scene: Scene, width: float, height: float, columns: int | None) -> Cha
     return chart
 
 
+def paged_pdf(scene: Scene, width: float, height: float, columns: int | None) -> tuple[bytes, int]:
+    """Return the figure as a PDF file with as many pages as it needs, and their number."""
+    file = io.BytesIO()
+    with settings(), PdfPages(file, metadata=_UNDATED["pdf"]) as pdf:
+        room = height - _add_legend(Chart(layout="constrained"), scene, width)
+        pages = paginate(scene.blocks, width, room, columns)
+        for blocks in pages:
+            pdf.savefig(paint(replace(scene, blocks=blocks), width, height, columns))
+    return file.getvalue(), len(pages)
+
+
 def _paint_block(figure: SubFigure, block: Block, grid: Grid, width: float) -> None:
     if block.title:
         figure.suptitle(plain(block.title, int(width / 0.085)))
@@ -63,7 +76,7 @@ def _paint_block(figure: SubFigure, block: Block, grid: Grid, width: float) -> N
     colours = _colour_bar(figure, used, block, grid)
     for index, (axes, panel) in enumerate(zip(used, block.panels, strict=True)):
         lowest, first = index + grid.columns >= len(used), index % grid.columns == 0
-        draw_panel(axes, panel, grid.width, colours)
+        draw_panel(axes, panel, grid, colours)
         axes.tick_params(
             labelbottom=lowest or not block.same_x, labelleft=first or not block.same_y
         )

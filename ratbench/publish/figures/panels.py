@@ -1,5 +1,6 @@
 """One panel of a scene, drawn on matplotlib's axes."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -9,28 +10,30 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 from matplotlib.transforms import Affine2D, offset_copy
 
+from ..charts.scales import short_number
 from ..charts.scene import Axis, Band, Field, Label, Panel, Trace
 from ..charts.style import GREY, Look
-from .layout import LONGEST_NAME, slant
+from .layout import LONGEST_NAME, Grid, slant
 from .lettering import plain
 from .ticks import finish_ticks, tidy_log_axis
 
 _MOST_VECTOR_DOTS = 500
 
 
-def draw_panel(axes: Axes, panel: Panel, width: float, colours: ScalarMappable | None) -> None:
+def draw_panel(axes: Axes, panel: Panel, grid: Grid, colours: ScalarMappable | None) -> None:
     """Draw all but the names of the axes, which depend on the panel's place."""
+    width = grid.width
     axes.set_title(plain(panel.title, int(width / 0.075)))
     if panel.remark:
         axes.set(xticks=[], yticks=[])
         axes.text(0.5, 0.5, panel.remark, transform=axes.transAxes, ha="center", color=GREY)
         return
-    _set_axis(axes, "x", panel.x)
-    _set_axis(axes, "y", panel.y)
+    _set_axis(axes, "x", panel.x, width)
+    _set_axis(axes, "y", panel.y, grid.height)
     for item in panel.items:
         match item:
             case Trace():
-                _draw_trace(axes, item)
+                _draw_trace(axes, item, float(np.clip(width / 2.2, 0.6, 1)))
             case Band():
                 axes.fill_between(
                     item.x, item.lower, item.upper, color=item.colour, alpha=0.18, lw=0
@@ -73,11 +76,11 @@ def line_keywords(look: Look) -> dict[str, Any]:
     }
 
 
-def _set_axis(axes: Axes, side: Literal["x", "y"], axis: Axis) -> None:
+def _set_axis(axes: Axes, side: Literal["x", "y"], axis: Axis, inches: float) -> None:
     target, set_scale = getattr(axes, f"{side}axis"), getattr(axes, f"set_{side}scale")
     if axis.scale == "log":
         set_scale("log")
-        tidy_log_axis(target, axis.high / axis.low)
+        tidy_log_axis(target, axis.high / axis.low, int(np.clip(inches / 0.2 + 1, 4, 7)))
     elif axis.scale == "symlog":
         set_scale("symlog", linthresh=axis.threshold, linscale=0.9 * axis.gap)
     elif axis.scale == "factor":
@@ -87,6 +90,9 @@ def _set_axis(axes: Axes, side: Literal["x", "y"], axis: Axis) -> None:
         target.set_major_locator(
             MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10])
         )
+    elif side == "x" and inches < 2 and axis.high - axis.low > 0.01 * abs(axis.high):
+        # There is no room for a common multiplier beside the axis's name.
+        target.set_major_formatter(short_number)
     if axis.ticks is not None:
         texts = {place: plain(text, LONGEST_NAME) for place, text in axis.ticks.items()}
         target.set_major_locator(FixedLocator(sorted(texts)))
@@ -95,8 +101,10 @@ def _set_axis(axes: Axes, side: Literal["x", "y"], axis: Axis) -> None:
     getattr(axes, f"set_{side}lim")(axis.low, axis.high)
 
 
-def _draw_trace(axes: Axes, trace: Trace) -> None:
-    keywords = line_keywords(trace.look)
+def _draw_trace(axes: Axes, trace: Trace, scale: float) -> None:
+    """Draw a trace, with its line and markers scaled to suit a small panel."""
+    look = trace.look
+    keywords = line_keywords(replace(look, size=scale * look.size, width=scale * look.width))
     if inward := {"↑": -0.5, "↓": 0.5}.get(trace.look.marker):
         keywords["marker"] = MarkerStyle(
             keywords["marker"], transform=Affine2D().translate(0, inward)

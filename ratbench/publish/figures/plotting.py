@@ -17,9 +17,9 @@ from ..charts.canvas import ChartOptions
 from ..charts.composing import compose
 from ..charts.kinds import KINDS
 from ..saving import save
-from ..wording import listing
+from ..wording import counted, listing
 from .layout import page_height
-from .painting import paint
+from .painting import paged_pdf, paint
 
 _FORMATS = ("pdf", "svg", "png")
 
@@ -76,7 +76,8 @@ def plot(
             those that are fitted worst.
         columns: The panels in a row.
         width: In inches. Give the width of your text, and labels come out at 8 points.
-        height: The most inches that it may be high. By default a page of that width.
+        height: The most inches that it may be high. By default a page of that width. If
+            the panels would be illegible, it is higher, with a warning, and a PDF gets more pages.
         out: Also write the figure to this .pdf, .svg or .png file.
 
     Examples:
@@ -128,13 +129,18 @@ def plot(
     view.warn(timed=kind == "time")
     if absent:
         _warn(f"the figure leaves out {listing(absent)}, for want of {KINDS[kind].needs} there")
-    if chart.get_figheight() > room + 0.01:
-        _warn(
-            f"the figure needs {chart.get_figheight():.1f} inches, and a page has {room:.1f}; "
-            "choose fewer problems (-p), algorithms (-a) or degrees (-d), or pool (--over)"
-        )
-    if out is not None:
+    too_high, remark = chart.get_figheight() > room + 0.01, ""
+    if out is not None and too_high and format == "pdf":
+        content, pages = paged_pdf(scene, width, room, columns)
+        remark = f", so {save(out, content)} has {counted(pages, 'page')}"
+    elif out is not None:
         save(out, chart.to_bytes(format))
+    if too_high:
+        _warn(
+            f"the figure needs {chart.get_figheight():.1f} inches, and a page has {room:.1f}"
+            f"{remark}; choose fewer problems (-p), algorithms (-a) or degrees (-d), or pool "
+            "an option (--over)"
+        )
     return chart
 
 

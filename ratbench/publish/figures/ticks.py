@@ -14,13 +14,15 @@ _DIGIT = 0.07
 """The width of a digit, in inches."""
 
 
-def tidy_log_axis(axis: Axis, span: float) -> None:
+def tidy_log_axis(axis: Axis, span: float, most: int = 7) -> None:
     """Tick the decades sparingly, or round numbers where the axis spans a factor below 100."""
     if span < 100:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if span > 6 else (1, 1.5, 2, 3, 5, 7)))
+        axis.set_major_locator(
+            LogLocator(subs=(1, 2, 5) if span > 6 or most < 5 else (1, 1.5, 2, 3, 5, 7))
+        )
         axis.set_major_formatter(short_number)
     else:
-        axis.set_major_locator(LogLocator(numticks=7))
+        axis.set_major_locator(LogLocator(numticks=most))
         axis.set_major_formatter(power_of_ten)
     axis.set_minor_locator(NullLocator())
 

@@ -1,6 +1,8 @@
 """Figures along any axis, of networks, and as a paper needs them."""
 
 import itertools
+import re
+import subprocess
 import warnings
 
 import numpy as np
@@ -75,10 +77,18 @@ def test_a_figure_fits_its_page(dataset, row, problems, width, page):
     assert not any(one.overlaps(other) for one, other in itertools.combinations(boxes, 2))
 
 
-def test_a_figure_that_cannot_fit_says_so(dataset, row):
+def test_a_figure_that_cannot_fit_says_so_and_continues_on_further_pages(
+    dataset, row, program, tmp_path
+):
     runs = dataset(*(row("a", 2, 0.1, problem=f"p{i}") for i in range(6)))
-    with pytest.warns(RatbenchWarning, match="and a page has 2.0"):
-        ratbench.plot(runs, width=2.5, height=2)
+    with pytest.warns(RatbenchWarning, match="a page has 3.0, so .* has 2 pages"):
+        ratbench.plot(runs, width=2.5, height=3, out=tmp_path / "long.pdf")
+    command = [program("pdftotext"), "-bbox", tmp_path / "long.pdf", "-"]
+    text = subprocess.run(command, capture_output=True, text=True).stdout
+    heights = [float(each) for each in re.findall(r'<page .*height="([\d.]+)"', text)]
+    assert len(heights) == 2
+    assert max(heights) <= 3 * 72 + 0.01
+    assert sorted(re.findall(r">(p\d)<", text)) == [f"p{i}" for i in range(6)]
 
 
 def test_eight_curves_lead_and_the_users_is_among_them(dataset, row):
@@ -116,6 +126,7 @@ def shaped(tmp_path_factory):
     s, residues = np.concatenate([s, s.conj()]), 1e10 * np.array([[0.9, 0.1], [0.02, 0.8]])
     problems = [
         ratbench.Problem("vee", x, np.abs(x)),
+        ratbench.Problem("net[y=S21]", s, 1e10 / (s + 1e10), frequency_response=True),
         ratbench.Problem("step", x, np.sign(x)),
         ratbench.Problem(
             "net", s, residues / (s[:, None, None] + 1e10), parameter="S", reference=50
@@ -146,6 +157,11 @@ def test_a_network_is_drawn_in_its_own_terms_with_its_worst_entries_first(shaped
     assert error[0].get_title() == "fixed: worst in S21"
     assert "GHz" in poles[0].get_xlabel()
     assert poles[0].lines[1].get_xdata() == pytest.approx(-10 / (2 * np.pi))
+
+
+def test_one_entry_of_a_network_keeps_its_name_and_unit(shaped):
+    magnitude, phase = ratbench.plot(shaped, "fit", problems="net[y=S21]").axes
+    assert (magnitude.get_title(), phase.get_xlabel()) == ("S21", "frequency in GHz")
 
 
 @pytest.mark.parametrize(

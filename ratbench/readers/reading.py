@@ -29,16 +29,27 @@ class Reading:
     read: Callable[[Any], Samples]
     how: str = "put {} after the file's name"
 
-    def load(self, label: str, given: Mapping[str, Any]) -> tuple[Problem, str]:
-        """Return the problem, and the line that says how it was read."""
-        options = self.options(**given)
+    def load(
+        self, label: str, own: Mapping[str, Any], common: Mapping[str, Any]
+    ) -> tuple[Problem, str]:
+        """Return the problem, and the line that says how it was read.
+
+        `own` are the reader's options. Those in `common` are only repeated in each hint.
+        """
+
+        def attempt(given: Mapping[str, Any]) -> str:
+            chosen = {key: value for key, value in given.items() if key not in common}
+            tried = self.read(self.options(**Options.of(self.options).bind(self.where, chosen)))
+            return printable(tried.reading or tried.account)
+
+        options, given = self.options(**own), {**own, **common}
         try:
             samples = self.read(options)
         except Unclear as doubt:
-            raise InputError(advise(doubt, given, self._attempt, self.how)) from None
+            raise InputError(advise(doubt, given, attempt, self.how)) from None
         for each in samples.warnings:
             how = f"to settle it, {self.how}"
-            message = each if isinstance(each, str) else advise(each, given, self._attempt, how)
+            message = each if isinstance(each, str) else advise(each, given, attempt, how)
             warnings.warn(message, RatbenchWarning, stacklevel=2)
         if samples.frequency_response and options.mirror:
             samples = mirrored(samples)
@@ -59,7 +70,3 @@ class Reading:
         if problem.outputs > 1:
             size += f" of {'×'.join(map(str, problem.y.shape[1:]))} outputs"
         return problem, printable(f"{self.where}: {samples.account}; {size}")
-
-    def _attempt(self, given: Mapping[str, Any]) -> str:
-        samples = self.read(self.options(**Options.of(self.options).bind(self.where, given)))
-        return printable(samples.reading or samples.account)

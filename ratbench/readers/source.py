@@ -107,7 +107,9 @@ def file_source(path: str, given: Mapping[str, Any]) -> ProblemSource:
     label = problem_options.name or format_label(unpacked_name(Path(path)).stem, own | common)
 
     def fetch() -> tuple[Problem, str]:
-        return Reading(str(Path(path)), form.options, form.reader(Path(path))).load(label, own)
+        return Reading(str(Path(path)), form.options, form.reader(Path(path))).load(
+            label, own, common
+        )
 
     spec, defaults = format_label(path, own | common), Options.of(form.options).defaults
     return ProblemSource(label, spec, fetch, problem_options, defaults=defaults)
@@ -122,7 +124,7 @@ def data_source(item: object, options: str = "") -> ProblemSource:
     text = options.strip()
     given = read_options(text if text.startswith("[") else f"[{text}]")
     own, common = _bind_reader(reading.where, reading.options, given)
-    problem, note = reading.load(reading.where, own)
+    problem, note = reading.load(reading.where, own, common)
     problem_options = ProblemOptions(**common)
     name = name or f"{type(item).__name__.lower()}-{problem.data_hash[:6]}"
     label = problem_options.name or format_label(name, own | common)

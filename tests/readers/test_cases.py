@@ -78,6 +78,12 @@ def test_sigma_weights_by_its_inverse(load, offered):
         load(path, "weight=sigma")
 
 
+def test_a_hint_repeats_the_options_that_were_given(offered):
+    problems = offered(CASES / "bare.csv", "weight=relative,mirror=false")
+    assert problems
+    assert all(len(each.x) == len(each.weights) == 12 for each in problems.values())
+
+
 def test_error_columns_are_no_second_output(load):
     problem = load(CASES / "bode_with_errors.csv").problem
     np.testing.assert_allclose(problem.y, 1 / (1 + problem.x / (200 * np.pi)), rtol=1e-4)

@@ -1,5 +1,6 @@
 """From the chosen columns of a table to samples: units, complex numbers and weights."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
@@ -21,6 +22,8 @@ from .suggestions import reading
 from .table import Column, ColumnTable
 
 _MOST_COLUMNS_NAMED = 100
+_LARGEST_LOGARITHM = 30
+_OHMS = re.compile(r"(?<![a-z])([kmµ]?)(?:ohm|ω)", re.IGNORECASE)
 _UNITS_OF_AXIS = {unit.lower(): unit for unit in RADIANS_PER_SECOND if unit != "mHz"}
 
 
@@ -51,9 +54,8 @@ def assemble(table: ColumnTable, options: Selection) -> Samples:
             x.reshape(len(x), -1)[:, 0] *= 1j * RADIANS_PER_SECOND[unit]
     weights, weights_account = _weights(table, choice)
     used = _used(choice)
-    keep, left_out, dropped = _complete_rows(
-        table, used, [x, y, *[weights] * (weights is not None)]
-    )
+    arrays = [x, y] if weights is None else [x, y, weights]
+    keep, left_out, dropped = _complete_rows(table, used, arrays)
     chosen = [f"x = {x_account}{unit_account}", f"y = {y_account}", weights_account]
     unused = [
         each for each in table.columns if each not in used and (each.name or each.finite.size)
@@ -123,13 +125,20 @@ def _evaluate(table: ColumnTable, quantity: Quantity, options: Selection) -> tup
     first, second = a.heading.sign * a.values, sign * b.values
     with np.errstate(all="ignore"):
         if not quantity.polar:
+            _check_prefixes(table, a, b)
             signs = "-" if a.heading.sign < 0 else "", "-" if sign < 0 else "+"
             return first + 1j * second, f"{signs[0]}{a} {signs[1]} i·{b}"
         scale, angle = _polar_units(table, a, b, options)
-        magnitude = 10 ** (first / 20) if scale == "db" else first
+        magnitude = first if scale == "linear" else 10 ** (first / (20 if scale == "db" else 1))
         phase = np.deg2rad(second) if angle == "deg" else second
         account = f"magnitude {a} ({'dB' if scale == 'db' else scale}) with phase "
         return magnitude * np.exp(1j * phase), f"{account}{'-' * (sign < 0)}{b} ({angle})"
+
+
+def _check_prefixes(table: ColumnTable, a: Column, b: Column) -> None:
+    units = [_OHMS.search(each.name) for each in (a, b) if not each.unit]
+    if len({unit[1].replace("K", "k") for unit in units if unit}) > 1:
+        raise table.error(f"{a} and {b} are in different units; convert one of them")
 
 
 def _polar_units(table: ColumnTable, a: Column, b: Column, options: Selection) -> tuple[str, str]:
@@ -137,12 +146,16 @@ def _polar_units(table: ColumnTable, a: Column, b: Column, options: Selection) -
     angle = options.phase or b.heading.unit
     is_signed = bool((a.finite < 0).any())
     named_linear = a.heading.role == "magnitude" and not a.heading.tentative
-    if not scale and (named_linear or a.heading.parameter in ("Z", "Y")) and not is_signed:
+    is_plain = not is_signed and not a.heading.is_logarithm
+    if not scale and (named_linear or a.heading.parameter in ("Z", "Y")) and is_plain:
         scale = "linear"
     scales: list[Hint] = [{}]
     angles: list[Hint] = [{}]
-    if scale not in ("db", "linear"):
-        scales = [{"magnitude": each} for each in ("linear", "db")[:: -1 if is_signed else 1]]
+    if scale not in ("db", "linear", "log10"):
+        likely = ("db", "linear") if is_signed else ("linear", "db")
+        scales = [
+            {"magnitude": each} for each in (("log10", "db") if a.heading.is_logarithm else likely)
+        ]
     if angle not in ("deg", "rad"):
         is_small = np.abs(b.finite).max() < 2 * np.pi
         angles = [{"phase": each} for each in ("deg", "rad")[:: -1 if is_small else 1]]
@@ -175,6 +188,9 @@ def _axis(table: ColumnTable, choice: Choice, x: Array, options: Selection) -> t
         return laplace if heading.stem == "s" and not first.real.any() else ("", "")
     if heading.role != "frequency":
         return "", ""
+    if heading.is_logarithm and np.abs(first).max() < _LARGEST_LOGARITHM:
+        cause = f"{choice.x[0]} is a logarithm, and a response needs the frequency itself"
+        raise table.doubt(cause, {"axis": "plain"})
     if heading.unit:
         return heading.unit, f" in {heading.unit}, as s = iω"
     if not heading.tentative and all(each.first.heading.is_probe for each in choice.y):

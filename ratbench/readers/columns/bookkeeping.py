@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from .headings import narrow
 from .table import Column, ColumnTable, without_unit
 
 _INDEX = re.compile(
@@ -64,6 +65,12 @@ def is_clock(column: Column) -> bool:
     return bool(named and (np.diff(column.finite.real) >= 0).all())
 
 
+def counts_replicates(column: Column, uncertainties: list[Column]) -> bool:
+    """Return whether it is the count in a summary such as "mean, std, count"."""
+    follows = any(each.number == column.number - 1 for each in uncertainties)
+    return follows and without_unit(column.name) in ("n", "count", "size") and _is_whole(column)
+
+
 def numbers_passes(column: Column) -> bool:
     """Return whether it numbers the repetitions of a sweep."""
     return bool(_PASS.fullmatch(without_unit(column.name))) and _is_whole(column)
@@ -83,7 +90,7 @@ def is_uncertainty(column: Column, columns: list[Column]) -> bool:
 
 def names_its_owner(column: Column, columns: list[Column]) -> bool:
     """Return whether its name is another column's, with a mark of an uncertainty."""
-    standard = re.match(r"u(?:\((.+?)\)(?!\))|_(.+))", column.name, re.IGNORECASE)
+    standard = re.match(r"u(?:\((.+?)\)(?!\))|_(.+))", narrow(column.name), re.IGNORECASE)
     own = _spellings(column.name)
     owners = _spellings(standard[1] or standard[2]) if standard else set()
     owners |= {

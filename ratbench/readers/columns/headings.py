@@ -3,6 +3,7 @@
 import functools
 import re
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal
 
 Role = Literal[
@@ -49,8 +50,11 @@ _PROBE_PARTS: dict[str, Role] = {
     "i": "imaginary",
 }
 _UNIT_IN_PROBE = re.compile(
-    r".*\(([pnµumk]?[va]|db\w?|deg\w*|rad|rms|ohms?|re|im|real|imag|mag)\)", re.I
+    r"v\w*\([pnµumk]?v\)|i\w*\([pnµumk]?a\)|.*\((db\w?|deg\w*|rad|rms|ohms?|re|im|real|imag|mag)\)",
+    re.IGNORECASE,
 )
+_NEGATION = "neg|negative|minus"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _OHMS = r"(?:ohms?|ω)"
 _SIEMENS = rf"(?:s|siemens|mhos?|{_OHMS} 1|1 {_OHMS})"
 _ENTRY = r"(?: (\d)(\d)| (\d+) (\d+))"
@@ -75,6 +79,7 @@ class Heading:
         sign: −1 where the column holds the negative of its quantity, as in "-Z''".
         tentative: Whether the name often means something else: "f", "angle" or "gain".
         uncertain: Whether it has a word such as "err", whatever its role.
+        is_logarithm: Whether it holds the logarithm of its quantity, as "log|Z|" does.
         is_probe: Whether it names a quantity of a circuit as SPICE does.
         parameter: "Z", "Y" or "S", if it names that network parameter in plain units.
         entry: The row and the column of that parameter, from 1, if it gives them.
@@ -87,6 +92,7 @@ class Heading:
     sign: int = 1
     tentative: bool = False
     uncertain: bool = False
+    is_logarithm: bool = False
     is_probe: bool = False
     parameter: str = ""
     entry: tuple[int, int] | None = None
@@ -102,6 +108,7 @@ def interpret(name: str, cell_unit: str = "") -> Heading:
     >>> interpret("Freq (MHz)").unit, interpret("-Im(Z)/Ohm").role
     ('MHz', 'imaginary')
     """
+    name = narrow(name)
     probe = None if _UNIT_IN_PROBE.fullmatch(name) else _PROBE.search(name)
     if probe and probe[0] == name and (part := (probe[1] or "").lower()):
         stem = (name[0] + name[name.index("(") :]).lower()
@@ -115,13 +122,18 @@ def interpret(name: str, cell_unit: str = "") -> Heading:
     words = _words(f"{rest} {cell_unit if cell_unit in ('dB', 'deg', 'rad', 'Ω') else ''}")
     heading = _interpret_words(name, words, frequency_unit)
     uncertain = _has(words, _WORDS["uncertainty"])
-    heading = replace(heading, uncertain=uncertain, is_probe=probe is not None)
+    heading = replace(
+        heading,
+        uncertain=uncertain,
+        is_logarithm=_has(words, "log|lg|ln"),
+        is_probe=probe is not None,
+    )
     return _with_parameter(heading, words)
 
 
 def _with_parameter(heading: Heading, words: list[str]) -> Heading:
     parts = [_WORDS[role] for role in ("real", "imaginary", "magnitude", "phase")]
-    form = "|".join([*parts, *_UNITS.values(), "part|in|log"])
+    form = "|".join([*parts, *_UNITS.values(), _NEGATION, "part|in|log"])
     rest = " ".join(word for word in words if not _has([word], form))
     for parameter, pattern in _PARAMETERS.items():
         if match := pattern.fullmatch(rest):
@@ -135,7 +147,11 @@ def _with_parameter(heading: Heading, words: list[str]) -> Heading:
 def _interpret_words(name: str, words: list[str], frequency_unit: str) -> Heading:
     unit = next((key for key, form in _UNITS.items() if _has(words, form)), "")
     words = [word for word in words if not _has([word], "|".join(_UNITS.values()) + "|part|in")]
-    sign = -1 if name.lstrip().startswith(("-", "−")) else 1
+    # "neg. phase" and "minus Z''" are negated, and "negative electrode" is not.
+    part = "|".join(["z|y", _WORDS["imaginary"], _WORDS["phase"]])
+    negations = [a for a, b in pairwise(words) if _has([a], _NEGATION) and _has([b], part)]
+    sign = -1 if negations or name.lstrip("( ").startswith(("-", "−", "–")) else 1
+    words = [word for word in words if word not in negations]
     for role, form in _WORDS.items():
         if _has(words, form):
             stem = "".join(word for word in words if not _has([word], form))
@@ -149,6 +165,11 @@ def _interpret_words(name: str, words: list[str], frequency_unit: str) -> Headin
     if match := re.fullmatch(r"([xy])[ _]?\d*\s*([(\[].*)?", name.strip().lower()):
         return Heading("x" if match[1] == "x" else "y", stem)
     return Heading("", stem)
+
+
+def narrow(name: str) -> str:
+    """Return a name with its full-width letters and brackets, as in "u（y）", made plain."""
+    return name.translate(_FULL_WIDTH)
 
 
 def is_unit(cell: str) -> bool:

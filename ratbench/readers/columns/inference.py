@@ -17,7 +17,7 @@ from .selection import Quantities, Quantity, Selection, choose
 from .suggestions import reading, readings
 from .table import Column, ColumnTable
 
-_REMARKS = re.compile(r"|notes?|comments?|remarks?")
+_REMARKS = re.compile(r"|notes?|comments?|remarks?|unnamed: \d+")
 _SURFACE = re.compile(r"[zfguv](\W.*)?|val|values?")
 _MOST_DEFAULT_VARIABLES = 8
 
@@ -81,6 +81,8 @@ def _candidates(
         raise table.doubt("no column is left for x or y", *hints)
     indices = [each for each in columns if bookkeeping.is_index(table, each)]
     notes = [each for each in columns if bookkeeping.is_status(table, each)]
+    spreads = [each for each in columns if each.heading.role == "uncertainty"]
+    notes += [each for each in columns if bookkeeping.counts_replicates(each, spreads)]
     notes += _uncertainties(table, [each for each in columns if each not in indices + notes])
     for unwanted in (indices + notes, indices, indices[:1]):
         if len(kept := pair_up([each for each in columns if each not in unwanted])) >= needed:
@@ -117,7 +119,7 @@ def _uncertainties(table: ColumnTable, columns: list[Column]) -> list[Column]:
 def _without_counters(
     table: ColumnTable, rest: Quantities, chosen: Quantities, options: Selection
 ) -> Quantities:
-    """Leave out a count of the rows and a clock, where another column is named as the variable."""
+    """Leave out counts and clocks, where another column is named as the variable."""
     if not table.ordered:
         return rest
     first = rest[0]
@@ -126,7 +128,10 @@ def _without_counters(
         clocks = [each for each in rest if bookkeeping.is_clock(each.first) and not repeats(each)]
         is_marked = _with_role(rest, "y") or _complex(rest)
         unwanted = [each for each in rest if bookkeeping.is_counter(each.first)]
-        unwanted += [first] * counts + (clocks if is_marked else [])
+        passes = [each for each in rest if bookkeeping.numbers_passes(each.first)]
+        # A battery ages with its cycles, so those may well be a variable.
+        passes = [each for each in passes if "cycle" not in each.first.name.lower()]
+        unwanted += [first] * counts + (clocks + passes if is_marked else [])
         kept = _without(rest, unwanted)
         return kept if len(kept + chosen) > 1 and kept else rest
     if counts and not table.has_header and not chosen:
@@ -224,6 +229,10 @@ def _last(table: ColumnTable, x: Quantities, rest: Quantities, options: Selectio
         hints = [reading(table, x or rest[:-2], rest[-2:-1]), usual]
         hints += readings(table, axis, _without(rest[:-1], axis), options)
         raise table.doubt(f"{last} may not be y", *hints)
+    if not x and len(rest) > 2 and bookkeeping.is_clock(last.first) and is_swept(last):
+        over_time = reading(table, rest[-1:], rest[:-1])
+        hints = [reading(table, rest[:-2], rest[-2:-1]), over_time, usual]
+        raise table.doubt(f"the clock {last} comes last, and may not be y", *hints)
     if not x and _is_frequency(last):
         hints = [*readings(table, rest[-1:], rest[:-1], options), usual]
         raise table.doubt(f"the frequency {last} comes last", *hints)
@@ -279,6 +288,7 @@ def _checked(table: ColumnTable, choice: Choice, known: Quantities, options: Sel
     if traces == others and known == [axis] and _with_role(y, "y"):
         return replace(choice, x=known)
     is_one_sweep = traces == others or bool(swept and traces) or has_equal_ratios(axis)
+    is_one_sweep |= bool(swept) and bookkeeping.is_clock(axis.first)
     if not is_one_sweep and not swept:
         return choice
     outputs = readings(table, [axis], _in_order(others + y), options)
@@ -287,7 +297,7 @@ def _checked(table: ColumnTable, choice: Choice, known: Quantities, options: Sel
         cause = f"the rows form one sweep along {axis}, so the part of {others[0]} is unclear"
         raise table.doubt(cause, *outputs[:-1][:8], outputs[-1], *ends)
     cause = f"read {len(x)} variables, but {axis} is sorted like the only one"
-    return replace(choice, doubts=[table.doubt(cause, outputs[0], outputs[-1], ends[1])])
+    return replace(choice, doubts=[table.doubt(cause, outputs[0], outputs[-1], *ends)])
 
 
 def _every_reading(table: ColumnTable, rest: Quantities, options: Selection) -> list[Hint]:

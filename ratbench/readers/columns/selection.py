@@ -36,7 +36,7 @@ class Selection:
     weight: Any = None
     sigma: Any = None
     axis: Literal["hz", "khz", "mhz", "ghz", "thz", "rad/s", "s", "plain"] | None = None
-    magnitude: Literal["linear", "db"] | None = None
+    magnitude: Literal["linear", "db", "log10"] | None = None
     phase: Literal["deg", "rad"] | None = None
     mirror: bool = True
     parameter: Literal["S", "Y", "Z", "G", "H", "none"] | None = None

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..hints import Hint
+from .bookkeeping import is_clock
 from .selection import Quantities, Quantity, Selection, spell
 from .table import ColumnTable
 
@@ -29,10 +30,12 @@ def readings(
     ]
     if pairs[0].first.heading.role not in ("", "x", "real", "magnitude"):
         return hints
+    if pairs[0].columns[1].heading.role in ("real", "magnitude") or is_clock(pairs[0].first):
+        return hints
     first = x[0].first
     is_signed = x[0].is_complex or bool((first.finite < 0).any())
     axes: list[Hint] = [{}]
-    if not (options.axis or first.heading.role or is_signed):
+    if not (options.axis or first.heading.role or is_signed or is_clock(first)):
         axes = [{"axis": "hz"}, {"axis": "rad/s"}]
     plain = reading(table, x, pairs[:1])
     responses: list[Hint] = [{**plain, **axis} for axis in axes]

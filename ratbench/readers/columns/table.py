@@ -13,7 +13,7 @@ from ...core.errors import InputError, unknown_name
 from ...core.labels import format_value
 from ...core.text import printable
 from ..hints import Hint, Unclear
-from .headings import Heading, interpret
+from .headings import Heading, interpret, narrow
 
 _MOST_RANGES_NAMED = 20
 
@@ -152,7 +152,7 @@ class ColumnTable:
 
 def without_unit(name: str) -> str:
     """Return a name in lower case, less a unit in brackets or after a slash."""
-    return re.sub(r"\s*(\([^()]*\)|\[.*\]|/.*)$", "", name).casefold()
+    return re.sub(r"\s*(\([^()]*\)|\[.*\]|/.*)$", "", narrow(name)).casefold()
 
 
 def name_lines(word: str, numbers: ArrayLike) -> str:

@@ -66,7 +66,7 @@ def _refusing_objects(path: Path, name: str) -> Iterator[None]:
         ) from None
 
 
-def _matlab_arrays(path: Path, file: BinaryIO) -> Iterator[tuple[str, Any]]:
+def _matlab_arrays(path: Path, file: Any) -> Iterator[tuple[str, Any]]:
     import scipy.io
 
     start = file.read(_BYTES_OF_A_HEADER)

@@ -83,7 +83,7 @@ def _poles_near(A: Any, E: Any, shift: float) -> Array:
             A.shape, lambda v: factors.solve(E @ v), dtype=float
         )
         start = np.random.default_rng(0).standard_normal(A.shape[0])
-        inverted = scipy.sparse.linalg.eigs(
+        inverted: Array = scipy.sparse.linalg.eigs(
             inverse, _POLES_NEAR_ZERO, v0=start, maxiter=30, return_eigenvectors=False
         )
     except scipy.sparse.linalg.ArpackNoConvergence as partly:

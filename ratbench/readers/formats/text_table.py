@@ -89,9 +89,8 @@ def read_table(tables: list[ColumnTable], options: TableOptions, sheet: str = ""
     table = choose_table(tables, options.table, options)
     rows = f"{table.line_word}s {table.lines[0]}-{table.lines[-1]}"
     mark = f"decimal {options.decimal}s" if options.decimal else ""
-    reading = ", ".join(
-        filter(None, [sheet, table.reading or (options.header is not None and rows), mark])
-    )
+    which = table.reading or ("" if options.header is None else rows)
+    reading = ", ".join(filter(None, [sheet, which, mark]))
     account = ", ".join(filter(None, [sheet, rows, table.account]))
     return assemble(replace(table, account=account, reading=reading), options)
 

@@ -52,6 +52,12 @@ def test_a_rough_response_over_logarithmic_steps_is_refused(save, offered):
     assert "x=1,y=2+3,axis=hz" in offered(save(text("", F, *NOISE[:2, :20])))
 
 
+@pytest.mark.parametrize("order", [(0, 1, 2), (1, 2, 0)])
+def test_noisy_traces_beside_a_clock_are_not_variables(save, offered, order):
+    names, columns = ("time (s)", "E", "I"), (T, *NOISE[:2, :20])
+    assert offered(save(text(",".join(names[i] for i in order), *(columns[i] for i in order))))
+
+
 def test_a_trace_between_x_and_y_is_left_out(save, load):
     problem, note = load(save(text("x,temperature,y", T, 20 + T**2, 1 / T)))
     assert np.array_equal([problem.x, problem.y], [T, 1 / T])
@@ -132,6 +138,7 @@ def test_a_first_sample_at_zero_one_is_kept(read, y, step):
 
 def test_a_numbered_header_over_several_variables_is_left_out(read):
     assert np.array_equal(read(text("0,1,2", *NOISE)).y, NOISE[2])
+    assert np.array_equal(read(text("0,1,2", *NOISE).replace("\n", ",\n")).y, NOISE[2])
     assert len(read(text("0,1,2", *NOISE), "header=false").y) == 41
 
 

@@ -77,6 +77,10 @@ SAME_TABLE = {
     "header twice": "y,x\n-1.25,0.5\n3,2\ny,x\n0.004,1234.5\n",
     "settings with units": "10 V,5 mA\n\ny,x\n" + SWAPPED,
     "a setting above a commented header": "Points 3\n# y x\n" + SPACED,
+    "R without a name for its index": '"a" "b"\n"1" 0.5 -1.25\n"2" 2 3\n"3" 1234.5 0.004\n',
+    "a printed data frame": "      y      x\n0 -1.25    0.5\n1     3      2\n2 0.004 1234.5\n",
+    "values with their errors": "x,y\n0.5,-1.25 ± 0.1\n2,3 ± 0.2\n1234.5,0.004+/-1e-4\n",
+    "an empty column from pandas": "x,y,Unnamed: 2\n" + ROWS.replace("\n", ",\n"),
     "time stamps": "when,x,y\n2020-01-01 10:00,0.5,-1.25\n2020-01-02 10:00,2,3\n,1234.5,0.004\n",
 }
 
@@ -151,7 +155,7 @@ def test_numbers_beside_the_table_are_left_out_with_a_warning(read, text, line):
         ("a,b\n0,5,1,25\n1,5,3,75\n", "does not name the 4 columns"),
         ("freq re im\n1 2 3 4\n5 6 7 8\n", "does not name the 4 columns"),
         ("a\tb\n1,000\t2,500\n3,000\t4,500\n", "(?s)decimal=point.*decimal=comma"),
-        ("a;b\n1,5;2,5\n3.5;4,5\n", "unclear decimal mark$"),
+        ("a;b\n1,5;2,5\n3.5;4,5\n", "not that of other cells$"),
         ("lo,hi\n1,100\n\nx,y\n" + ROWS, "table=2"),
         ("a,b\n" + ROWS * 9 + "Marker,1,2\n" * 11, "line 29: .* and 10 more lines"),
         ("", "it is empty"),

@@ -93,9 +93,10 @@ def excerpt(text: str) -> str:
 
 def _without_numbering(names: list[str]) -> list[str]:
     """Drop pandas' names 0, 1, ..., which say only that a column before them is its index."""
-    if counts_columns(names):
+    filled = names[: max((index + 1 for index, name in enumerate(names) if name), default=0)]
+    if counts_columns(filled):
         return [""] * len(names)
-    is_indexed = not names[0] and counts_columns(names[1:])
+    is_indexed = not names[0] and counts_columns(filled[1:])
     return ["index"] + [""] * (len(names) - 1) if is_indexed else names
 
 

@@ -32,6 +32,7 @@ _PLAIN_UNITS = {
 _PREFIXED = re.compile(rf"({_PREFIX})?({'|'.join(_PREFIXED_UNITS)})", re.IGNORECASE)
 _SUFFIXED = re.compile(r"(.*[\d.])\s*([^\d\s.,]{1,7})")
 _PREFIX_AS_POINT = re.compile(r"([-+]?\d+)([kKMunp])(\d\d?)")
+_PLUS_OR_MINUS = re.compile(r"(?<=\d) ?(±|\+/-) ?[\d.,]+(e[-+]?\d+)?(?= |$)", re.IGNORECASE)
 _COMMA_BEFORE_A_PART = re.compile(r"(?<=[^\d\s]),|,(?=[-+−\s])")
 
 
@@ -61,8 +62,13 @@ def read_suffix(suffix: str) -> tuple[str, str] | None:
 
 
 def split_suffix(cell: str) -> tuple[str, str] | None:
-    """Return the number and the suffix of a cell such as "5 kHz", "10meg" or "4k7"."""
-    text = cell.strip()
+    """Return the number and the suffix of a cell such as "5 kHz", "10meg" or "4k7".
+
+    The uncertainty in "1.5 ± 0.1" is passed over.
+    """
+    text, stated = _PLUS_OR_MINUS.subn("", cell.strip())
+    if stated and is_number(text):
+        return text, ""
     if match := _PREFIX_AS_POINT.fullmatch(text):
         return f"{match[1]}{match[3]}e-{len(match[3])}", match[2]
     match = _SUFFIXED.fullmatch(text)

@@ -127,7 +127,7 @@ class ColumnReader:
 def _fault(start: str, cell: str) -> InputError:
     if is_number((split_suffix(cell) or [cell])[0]):
         hints = {"decimal": "point"}, {"decimal": "comma"}
-        return Unclear(f"{start} has an unclear decimal mark", *hints)
+        return Unclear(f"{start} has an unclear decimal mark, or not that of other cells", *hints)
     if cell.startswith("="):
         return InputError(f"{start} is a formula with no stored value; {CALCULATE_FORMULAS}")
     return InputError(

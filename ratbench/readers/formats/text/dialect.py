@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from .cells import SHEET_ERRORS, is_value, read_suffix
+from .cells import SHEET_ERRORS, is_value, read_suffix, split_suffix
 from .numerals import is_number
 
 Delimiter = Literal["tab", "semicolon", "pipe", "comma", "space"]
@@ -163,6 +163,9 @@ def _try(sample: Sequence[str], delimiter: Delimiter) -> tuple[float, Dialect | 
     for line in sample:
         cells = split_row(line, delimiter)
         numeric = tuple(index for index, cell in enumerate(cells) if is_value(cell))
+        # A line that starts as "1.5,2.5 volts" does is divided by that comma.
+        if delimiter == "space" and numeric and _is_bare_pair(cells[0]):
+            continue
         if len(numeric) >= 2:
             units = sum(bool(read_suffix(cell)) for i in numeric for cell in cells[i + 1 : i + 2])
             share = len(numeric) / (sum(1 for cell in cells if cell.strip()) - units)
@@ -175,6 +178,10 @@ def _try(sample: Sequence[str], delimiter: Delimiter) -> tuple[float, Dialect | 
     width = Counter(map(len, rows[numeric])).most_common(1)[0][0]
     every = [row for group in rows.values() for row in group]
     return sum(scores.values()), Dialect(delimiter, width, numeric, every)
+
+
+def _is_bare_pair(cell: str) -> bool:
+    return "(" not in cell and not is_number(cell) and not split_suffix(cell) and is_value(cell)
 
 
 def _tabs_only_align(sample: Sequence[str]) -> bool:

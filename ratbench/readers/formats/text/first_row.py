@@ -19,13 +19,15 @@ def without_numbered_header(
     `first` holds its cells, and `sample` those of a spread of the rows.
     """
     cells = [cell.strip() for cell in first]
+    while cells and not cells[-1]:
+        cells.pop()
     if table.has_header or not counts_columns(cells) or len(table.lines) <= _FEWEST_OTHER_ROWS:
         return table
     rest = table.take(np.arange(1, len(table.lines)))
     # pandas writes the float 4 as "4.0", so it is no writer of a column with both 4 and 4.5.
     is_bare = [
         [bool(re.fullmatch(r"\s*-?\d+\s*", row[index])) for row in sample if row != first]
-        for index in range(min(map(len, sample)))
+        for index in range(min(len(cells), *map(len, sample)))
     ]
     is_other_writer = any(any(each) and not all(each) for each in is_bare) or all(map(all, is_bare))
     if len(cells) == 2 and _lies_on_curve(rest):

@@ -12,6 +12,8 @@ _COMMENT_MARK = re.compile(r"^\s*(?:[#%!*]+|//|;+(?= ))(?![,;\t])\s*")
 _HAS_TEXT = re.compile(r"(?!```).*([^\W_]|[°%]|[(\[]-)")
 _UNIT_AFTER_NAME = re.compile(r"[(\[].*|[kMGT]?Hz|dB|deg|rad(/s)?", re.IGNORECASE)
 _MARKER = re.compile(r"(?<![a-z])(begin|start|end|data)(?![a-z])", re.IGNORECASE)
+_COMMA_OUTSIDE_BRACKETS = re.compile(r",(?![^(),]*\))")
+_COUNTS_CHECKED = 20
 _LINES_SEARCHED = 20
 _MOST_MARKERS = 3
 
@@ -72,7 +74,22 @@ def _is_misfit(line: str, dialect: Dialect, adjacent: bool) -> bool:
 
 
 def _cells(line: str, dialect: Dialect) -> list[str]:
-    return [cell.strip() for cell in split_line(_COMMENT_MARK.sub("", line), dialect.delimiter)]
+    cells = split_line(_COMMENT_MARK.sub("", line), dialect.delimiter)
+    if len(cells) > dialect.width and dialect.delimiter == "comma" and '"' not in line:
+        cells = _COMMA_OUTSIDE_BRACKETS.split(",".join(cells))  # As in "dB(S(2,1))".
+    return [cell.strip() for cell in cells]
+
+
+def _lacks_index(line: str, names: list[str], dialect: Dialect) -> bool:
+    """Return whether the header names all but a first column that counts, as R's does."""
+    if len(names) != dialect.width - 1 or len(names) < 2 or not all(names):
+        return False
+    if dialect.delimiter == "space" and _count_roles(names) < 2 and not line.startswith('"'):
+        return False
+    cells = [cell.strip() for cell in dialect.column(0)]
+    counts = sorted(map(int, cells)) if all(map(str.isdecimal, cells)) else []
+    last = counts[-_COUNTS_CHECKED:]
+    return len(counts) > 2 and counts[0] <= 1 and last == list(range(last[0], last[0] + len(last)))
 
 
 def _names(line: str, dialect: Dialect) -> list[str] | None:
@@ -84,6 +101,8 @@ def _names(line: str, dialect: Dialect) -> list[str] | None:
         for i, cell in enumerate(cells)
     ]
     filled = [cell for cell in cells if cell]
+    if _lacks_index(line, cells, dialect) and not any(map(is_number, cells)):
+        return ["", *cells]
     if dialect.delimiter == "space" or len(cells) == 1:
         return _divided(line, cells, dialect)
     if len(filled) == 1 and not is_unit(filled[0]):

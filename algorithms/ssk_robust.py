@@ -150,7 +150,8 @@ def _from_rival(
     above = m if any_numerator and m >= n - 1 else n
     if search.x.ndim > 1 or n == 0 or above + n > np.sum(samples.counts**2) - 0.5:
         return None
-    fit = rival(search.x, search.y, Degree(above, n), weights=search.weights, **options)
+    degree = Degree(above, n)
+    fit = rival(search.x, search.y, degree, weights=search.weights, compress=False, **options)
     if above > m:
         return Start(lambda: _with_roots(fit.model.poles(), samples))
     values = samples.values(fit.model)

@@ -34,10 +34,14 @@ class Work:
     traffic: float = 0
 
 
+def _is_first_release() -> bool:
+    return importlib.util.find_spec("ratbench_algorithms.kernels.linalg") is None
+
+
 def _kernel(path: str) -> Any:
     """Return a function or class by its path below `kernels`, in whichever commit is installed."""
     module, _, name = path.rpartition(".")
-    if not importlib.util.find_spec("ratbench_algorithms.kernels.linalg"):
+    if _is_first_release():
         module = _IN_FIRST_RELEASE.get(module, module.rpartition(".")[2])
         name = _IN_FIRST_RELEASE.get(name, name)
     return getattr(importlib.import_module(f"ratbench_algorithms.kernels.{module}"), name)
@@ -62,21 +66,26 @@ def tall_qr(M: int, N: int = COLUMNS) -> Work:
 
 
 def growing_qr(M: int, N: int = COLUMNS) -> Work:
-    """The same arithmetic a column at a time, each reading all the reflections before it."""
+    """Gram-Schmidt twice, a column at a time: four passes over the earlier columns for each."""
     GrowingQR = _kernel("linalg.growing_qr.GrowingQR")
-    block_height = _kernel("linalg.growing_qr.block_height")
-
-    columns, height = _tall(M, N).T, block_height(M, N)
-    starts = range(0, M, height)
+    columns = _tall(M, N).T
 
     def call() -> np.ndarray:
+        factorization = GrowingQR(M, N, float, lambda start, stop: columns[start:stop])
+        return [factorization.r(count) for count in range(1, N + 1)][-1]
+
+    def call_first_release() -> np.ndarray:
+        height = _kernel("linalg.growing_qr.block_height")(M, N)
+        starts = range(0, M, height)
         factorization = GrowingQR(len(starts), height, N, float)
         for k in range(N):
             for block, start in enumerate(starts):
                 factorization.append(block, columns[k : k + 1, start : start + height])
         return factorization.r()
 
-    return Work(f"the same, grown by {N} single columns", call, 2 * M * N**2, 4 * M * N**2)
+    what = f"the same, grown by {N} single columns"
+    run = call_first_release if _is_first_release() else call
+    return Work(what, run, 4 * M * N**2, 16 * M * N**2)
 
 
 def lanczos_basis(M: int, N: int = COLUMNS) -> Work:

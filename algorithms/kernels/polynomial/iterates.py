@@ -66,8 +66,9 @@ def make_iterate(
         values = values / weighted[:, None]
     # Below this, q is rounding error or exactly zero, and would swamp the next weight.
     magnitude = np.abs(weighted)
-    floor = EPSILON * magnitude.max() * level
-    np.copyto(weighted, floor, where=magnitude < floor)
+    noise = EPSILON * magnitude.max()
+    if not magnitude.min() >= 2 * noise:  # No entry of `level` is above √2.
+        np.copyto(weighted, noise * level, where=magnitude < noise * level)
     above, below = P.coefficients(a), Q.coefficients(b)
     weighted /= weight
     weighted *= 1 / norm(below)

@@ -12,6 +12,7 @@ import scipy.linalg
 
 from ratbench.toolkit import Array
 
+from ..linalg.lapack import singular_values
 from ..linalg.null_vector import smallest_singular_vector
 from ..linalg.products import combine, inner, real_rows
 from ..linalg.qr import row_blocks, stacked_r, tall_r
@@ -116,7 +117,7 @@ def joint_condition(problem: LinearizedSystem) -> float:
     system = _joint_triangle(problem)[0]
     if len(system) >= _LARGE:
         return smallest_singular_vector(system)[1]
-    values = np.linalg.svdvals(system)
+    values = singular_values(system)
     gap = float(values[-2] - values[-1])
     return float(values[0]) * math.sqrt(2) / gap if gap > 0 else math.inf
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import get_lapack_funcs
 
 from ratbench.toolkit import Array, norm
 
+from ..linalg.lapack import lapack
 from ..linalg.qr import tall_r
 from .bases.weighted import Basis, weighted_bases
 from .iterates import EPSILON, RatioIterate, best_numerator, make_iterate
@@ -160,8 +160,7 @@ def _damped_step(
         right = gradient_b[free] + stacked.conj().T @ (sigma / pivots * gradient_a).T.ravel()
         db = np.zeros(len(gradient_b), right.dtype)
         if len(free):
-            potrs: Any = get_lapack_funcs("potrs", (T, right))
-            db[free] = potrs(T, right)[0]
+            db[free] = lapack("potrs", db.dtype)(T, right)[0]
         da = (gradient_a + sigma * (C @ db[free]).T) / pivots
         slope = (np.vdot(gradient_a, da) + np.vdot(gradient_b, db)).real
         decrease = slope + damping_a * norm(da) ** 2 + damping * norm(db) ** 2

@@ -79,7 +79,8 @@ class PolynomialSamples:
         """Return the relative weighted residual of values (M, L); infinite if one is not finite."""
         with np.errstate(all="ignore"):
             error = self.y - values
-            error *= self.weights[:, None]
+            if self.folded or not self._is_unweighted:
+                error *= self.weights[:, None]
         absolute = math.hypot(norm(error), self.scatter)
         return absolute / self.size if absolute < math.inf else math.inf
 

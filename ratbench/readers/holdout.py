@@ -28,8 +28,8 @@ def choose_held(problem: Problem, share: float, rng: np.random.Generator) -> Arr
         candidates = candidates[1:-1]
     else:
         candidates = rng.permutation(candidates)[1:]
-    if problem.frequency_response:
-        candidates = candidates[~np.isin(candidates, group[~points.any(axis=1)])]
+    if problem.frequency_response and problem.variables == 1:
+        candidates = candidates[~np.isin(candidates, group[problem.x == 0])]
     chosen = rng.permutation(candidates)[: max(1, round(share * count))]
     return np.isin(group, chosen)
 

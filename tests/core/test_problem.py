@@ -47,6 +47,7 @@ def test_bad_samples_are_refused_with_the_cause(arguments, message):
         Problem(**{"name": "p", "x": [1, 2], "y": [3, 4]} | arguments)
 
 
+@pytest.mark.filterwarnings("ignore:.*this x is real")
 def test_the_hash_follows_the_data_and_not_the_name():
     base = Problem("p", [1, 2], [3, 4])
     changes = [{"y": [3, 5]}, {"weights": [1, 1]}, {"frequency_response": True}]
@@ -76,3 +77,14 @@ def test_default_degrees_suit_the_size(samples, last):
 @pytest.mark.parametrize("scale", [0, 1, 1e-200, 1e200])
 def test_norm_neither_overflows_nor_underflows(scale):
     assert norm(scale * np.array([3, 4j])) == pytest.approx(5 * scale, rel=1e-15, abs=0)
+
+
+def test_a_frequency_response_with_real_x_warns_once(recwarn):
+    omega = np.arange(1.0, 9)
+    Problem("p", 1j * omega, 1 / omega, frequency_response=True)
+    assert not recwarn
+    problem = Problem("p", omega, 1 / omega, frequency_response=True)
+    dataclasses.replace(problem, name="q")
+    (warning,) = recwarn
+    assert "pass x = 1j * ω" in str(warning.message)
+    np.testing.assert_array_equal(problem.x, omega)

@@ -87,3 +87,27 @@ def test_too_few_samples_refuse_a_holdout_and_get_none_by_default():
 def test_relative_weights_are_finite_reciprocals(y, weights):
     problem = ProblemOptions(weight="relative").apply(Problem("a", [1, 2, 3], y))
     np.testing.assert_allclose(problem.weights, weights)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rounding_changes_neither_the_holdout_nor_the_noise(seed):
+    rng = np.random.default_rng(seed)
+    # Each frequency lies on a boundary of rounding to 11 digits.
+    s = 1j * (0.5 + (np.arange(40) * 1e9 + 0.5) * 1e-11)
+    s = np.r_[s, s.conj()]
+    one, other = (
+        ProblemOptions(holdout=0.3, noise=0.1).apply(
+            Problem("p", x, 1 / (x + 1), frequency_response=True)
+        )
+        for x in (s, s * (1 + 1e-15 * rng.uniform(-1, 1, 80)))
+    )
+    np.testing.assert_allclose(one.y, other.y, rtol=1e-13)
+
+
+def test_a_response_keeps_its_sample_at_zero():
+    s = np.r_[0, np.exp(1j * np.arange(1, 6))]
+    for seed in range(10):
+        treated = ProblemOptions(holdout=0.5, seed=seed).apply(
+            Problem("p", s, s, frequency_response=True)
+        )
+        assert 0 in treated.x

@@ -58,6 +58,10 @@ class Study:
         self.name, self._registry = str(name), registry
         self.folder = leaderboard_folder() if name == LEADERBOARD else find_folder(name)
         self.contents = read_contents(self.folder)
+        if name == LEADERBOARD:
+            # Virtual machines share their host names, and these times are never the user's own.
+            runs = self.contents.runs
+            runs.update({k: run._replace(host=LEADERBOARD) for k, run in runs.items() if run.host})
         self.unchecked: list[str] = []
         self._rows: dict[str, list[Run]] = {label: [] for label in self.contents.problems}
         for run in self.contents.runs.values():

@@ -63,3 +63,39 @@ def test_a_folder_accumulates_and_a_sweep_returns_its_own_rows(tmp_path, plugin,
 
     with pytest.warns(RatbenchWarning, match="6 old runs are set aside"):
         assert "2 to compute, 0 reused" in run(1, ratbench.Problem("p", X, X))[1]
+
+
+@pytest.mark.parametrize(
+    ("status", "asked", "redone"), [("ok", 2, 0), ("ok", 3, 0), ("ok", 4, 2), ("failed", 4, 0)]
+)
+def test_only_more_repeats_redo_a_run(status, asked, redone):
+    first, second = (make_request(FIRST | {"repeat": n}) for n in (3, asked))
+    batch = Batch(first.terms, "p", PROBLEM.data_hash, [])
+    runs = plan_sweep(first).runs
+    stored = {key: batch.row(job, status, repeats=3) for key, (job, _) in runs.items()}
+    assert make_agenda(plan_sweep(second), stored, second).remaining == redone
+
+
+def test_samples_that_agree_to_rounding_are_reused(tmp_path, capsys):
+    for factor in (1, 1 + 1e-15):
+        problem = ratbench.Problem("p", X, factor * np.exp(X))
+        runs = ratbench.run(problem, "aaa", 2, repeat=2, out=tmp_path)
+    assert "0 to compute, 1 reused" in capsys.readouterr().err
+    assert runs.repeats.item() == 2
+    assert runs.data_hash.item() != problem.data_hash
+
+
+@pytest.mark.filterwarnings("error::ratbench.core.errors.RatbenchWarning")
+@pytest.mark.parametrize(
+    ("first", "second", "note"), [(2, None, "none held back"), (None, 2, "write holdout=0)")]
+)
+def test_a_file_keeps_its_rows_with_and_without_degrees(tmp_path, capsys, first, second, note):
+    np.savetxt(tmp_path / "gain.csv", np.c_[X, np.exp(X)], delimiter=",")
+    for degrees in (first, second):
+        ratbench.run(tmp_path / "gain.csv", "aaa", degrees, out=tmp_path / "out", workers=1)
+    said = capsys.readouterr().err
+    assert note in said
+    assert "1 reused" in said
+    assert not (tmp_path / "out" / "set-aside").exists()
+    runs = ratbench.load(tmp_path / "out")
+    assert len(set(runs.data_hash.values)) == 1 < runs.sizes["run"]

@@ -20,7 +20,7 @@ from .scene import Axis, Band, Label, Panel, Trace
 from .style import INK, Look
 
 _MOST_MARKERS = 60
-_CLOSE = 0.015
+_CLOSE = 0.008
 """Points that lie within this share of a panel's height cover one another."""
 
 _FLAWS = {
@@ -170,7 +170,7 @@ def _nested(
     Return its look, and the points that get a marker. Many curves or points take turns at that.
     """
     depth = canvas.depth(name, crowd)
-    turns = len(crowd) if points > 25 else math.ceil(len(crowd) / DEEPEST)
+    turns = len(crowd) if points > 25 else math.ceil(len(crowd) / (DEEPEST + 1))
     stride = max(min(turns, 4), math.ceil(points / _MOST_MARKERS))
     marked = slice(depth % stride if points > 1 else 0, None, stride)
     if len(crowd) > 1 and name != canvas.options.highlight:
@@ -179,13 +179,13 @@ def _nested(
 
 
 def _crowds(heights: Mapping[str, Mapping[float, float]]) -> list[list[str]]:
-    """Group the curves that cover one another at a third of their points."""
+    """Group the curves that cover one another at half of their points."""
     crowds: list[list[str]] = []
     for name, own in heights.items():
 
         def covers(other: str, own: Mapping[float, float] = own) -> bool:
             gaps = [abs(own[x] - heights[other][x]) for x in own.keys() & heights[other].keys()]
-            return 3 * sum(gap < _CLOSE for gap in gaps) >= max(len(gaps), 1)
+            return 2 * sum(gap < _CLOSE for gap in gaps) >= max(len(gaps), 1)
 
         near = [crowd for crowd in crowds if any(map(covers, crowd))]
         crowds = [crowd for crowd in crowds if crowd not in near]

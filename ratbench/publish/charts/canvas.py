@@ -12,7 +12,7 @@ from ..analysis.view import View
 from .scene import Block, Key, Panel, Scene, Trace
 from .style import FAINT, INK, Look
 
-DEEPEST = 3
+DEEPEST = 2
 """Curves that coincide are drawn in this many further widths."""
 
 

@@ -110,8 +110,9 @@ def looks(labels: Iterable[str], shown: Sequence[str]) -> dict[str, Look]:
             variants[name] += 1
             dashes = list(DASHES).index(_BUILT_IN[name].dashes) + variants[name]
             look = replace(_BUILT_IN[name], dashes=list(DASHES)[dashes % len(DASHES)])
-        # What would hide another curve is drawn below it.
+        # What would hide another curve is drawn below it, but a user's own is on top.
         layer = 2 + (look.dashes != "solid") + (look.marker not in "os") + (not look.filled)
+        layer = layer if name in _BUILT_IN else 6
         found[label] = replace(look, size=4 * _SIZES.get(look.marker, 0.9), layer=layer)
     places = {name: place for place, name in enumerate(_BUILT_IN)}
     ordered = sorted(shown, key=lambda label: places.get(label, len(places)))

@@ -84,8 +84,7 @@ def load_registry(
         plugin_files: Files to run for their declarations.
         loaded: The declarations of a plugin file that has already run.
     """
-    packages, _, broken = _load_entry_points()
-    faults = list(broken)
+    packages, faults = installed_packages(), list(import_installed())
     from_files = [(module_of(plugin), plugin) for plugin in loaded]
     for path in {os.path.realpath(each): os.fspath(each) for each in plugin_files}.values():
         file = PluginFile.read(path)
@@ -115,14 +114,27 @@ def load_registry(
     )
 
 
+@functools.cache
 def installed_packages() -> tuple[str, ...]:
     """Return the top-level packages that register through the entry points, ratbench's first."""
-    return _load_entry_points()[0]
+    return tuple(point.module.partition(".")[0] for point in _entry_points())
+
+
+@functools.cache
+def import_installed() -> tuple[str, ...]:
+    """Import those packages, and return a sentence on each that is broken."""
+    faults = []
+    for point in _entry_points():
+        try:
+            point.load()
+        except (Exception, SystemExit) as error:
+            faults.append(f'the installed plugin "{point.name}" is broken: {_explain(error, "")}')
+    return tuple(faults)
 
 
 def _settle_names(claims: list[tuple[str, Plugin]], faults: list[str]) -> list[Plugin]:
     """Return the plugins that keep their names, from pairs of an origin and a plugin."""
-    built_in = _load_entry_points()[1]
+    built_in = _built_in_packages()
     owners: dict[tuple[str, str], tuple[str, Plugin]] = {}
     later: list[Plugin] = []
     for origin, plugin in claims:
@@ -153,19 +165,18 @@ def _name_of(plugin: Plugin) -> tuple[str, str]:
 
 
 @functools.cache
-def _load_entry_points() -> tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]:
-    """Import the plugin packages. Return them, those of them that are ours, and their faults."""
+def _entry_points() -> list[importlib.metadata.EntryPoint]:
     found = importlib.metadata.entry_points(group=ENTRY_POINTS)
-    ours = [point for point in found if point.dist and point.dist.name == "ratbench"]
-    points = sorted(found, key=lambda point: (point not in ours, point.name))
-    faults = []
-    for point in points:
-        try:
-            point.load()
-        except (Exception, SystemExit) as error:
-            faults.append(f'the installed plugin "{point.name}" is broken: {_explain(error, "")}')
-    packages = tuple(point.module.partition(".")[0] for point in points)
-    return packages, packages[: len(ours)], tuple(faults)
+    return sorted(found, key=lambda point: (not _is_built_in(point), point.name))
+
+
+@functools.cache
+def _built_in_packages() -> set[str]:
+    return {point.module.partition(".")[0] for point in _entry_points() if _is_built_in(point)}
+
+
+def _is_built_in(point: importlib.metadata.EntryPoint) -> bool:
+    return point.dist is not None and point.dist.name == "ratbench"
 
 
 def _describe(function: Callable[..., Any]) -> Algorithm:

@@ -7,8 +7,10 @@ import math
 import os
 import pickle
 import random
+import select
 import signal
 import socket
+import sys
 import time
 import warnings
 from collections.abc import Iterator
@@ -20,7 +22,7 @@ import scipy.linalg
 from ...core.errors import Unsupported
 from ...core.fit import Fit
 from ...core.problem import Problem
-from ...core.registry import installed_packages
+from ...core.registry import import_installed
 from ...core.seeds import start_generator
 from ...core.variant import Variant
 from ...octave.function import OctaveFunction
@@ -73,12 +75,15 @@ class _Runner:
         self._channel, self._limits, self._scratch = channel, limits, scratch
         self._meter, self._pid = Meter(limits), os.getpid()
         self._machine = {"host": socket.gethostname(), "cpu": processor_name()}
+        self._frozen_modules = 0
         self._variants: dict[str, Variant] = {}
         self._problems: dict[str, tuple[Problem, bytes]] = {}
-        # The first fit must not pay for imports, or for BLAS's buffers.
-        installed_packages()
+        # The first fit must not pay for BLAS's buffers.
         scipy.linalg.svd(np.eye(64) @ np.eye(64))
-        gc.freeze()
+        # Most sweeps need the built-ins, so import them if no batch is waiting yet.
+        (waiting := select.poll()).register(channel, select.POLLIN)
+        if not waiting.poll(0):
+            import_installed()
 
     def keep(self, kind: str, content: Any) -> None:
         """Take in the catalogue, or a problem and the labels of those that may stay."""
@@ -126,6 +131,10 @@ class _Runner:
                 except Unsupported as error:
                     raise Unsupported(f"on {self._machine['host']}, {error}") from None
             self._variants[label] = variant
+            if len(sys.modules) > self._frozen_modules:
+                # No fit should pay for searching the imported modules for garbage.
+                self._frozen_modules = len(sys.modules)
+                gc.freeze()
         return self._variants[label]
 
     def _fit_and_score(self, batch: Batch, job: Job, variant: Variant) -> Outcome:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from ...core.plugins import Algorithm, declared, declared_beside, module_of
+from ...core.registry import import_installed
 from ...octave.declaration import packages_loaded
 from ...octave.session import SERVER
 from .attachments import Attachment, digest_attachments, home_of, read_attachments
@@ -28,6 +29,7 @@ class Code(NamedTuple):
         versions: The version of each library.
         borrowed: The libraries that it uses only if it calls some other algorithm by name, each
             with the module that such a call would import.
+        calls_by_name: Whether it may make such a call.
     """
 
     hash: str
@@ -35,6 +37,7 @@ class Code(NamedTuple):
     files: Mapping[str, Attachment]
     versions: Mapping[str, str]
     borrowed: Mapping[str, str]
+    calls_by_name: bool
 
 
 def describe_code(
@@ -58,6 +61,7 @@ def describe_code(
         names.update(_octave_libraries(files.values()))
     borrowed = {}
     if DIRECT_FIT in modules:
+        import_installed()
         callees = [a for a in declared.values() if isinstance(a, Algorithm)]
         callees = [a for a in callees if is_installed(module_of(a))]
         modules |= follow(map(module_of, callees), cache)
@@ -71,7 +75,7 @@ def describe_code(
     versions = libraries.versions([*names, *borrowed])
     flags = algorithm.multivariate, algorithm.vector_valued
     code_hash = digest([texts, digests, versions, flags])
-    return Code(code_hash, sources | followed, files, versions, borrowed)
+    return Code(code_hash, sources | followed, files, versions, borrowed, DIRECT_FIT in modules)
 
 
 def digest(value: object) -> str:

@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 
 from ...core.errors import InputError
 from ...core.plugins import Algorithm, PluginFile, declared_beside, module_of
+from ...core.registry import import_installed
 from ...core.variant import Variant
 from ...octave.declaration import declare
 from ...store.run import Run
@@ -23,7 +24,7 @@ from .attachments import Attachment, Layout, digest_attachments, home_of, lay_ou
 from .code_hash import describe_code, digest
 from .libraries import Libraries, compare_versions, format_versions
 from .live_code import pickle_object
-from .sources import Source, find_source, is_installed
+from .sources import HARNESS, Source, find_source, is_installed
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class PackedVariant:
         files: The paths of the further files that went into it, and travel with it.
         versions: The client's version of each library that went into it.
         borrowed: See `Code`.
+        calls_by_name: Likewise.
     """
 
     algorithm: tuple[PluginFile, str] | bytes
@@ -49,6 +51,7 @@ class PackedVariant:
     files: tuple[str, ...]
     versions: Mapping[str, str]
     borrowed: Mapping[str, str]
+    calls_by_name: bool
 
 
 @dataclass(frozen=True)
@@ -99,6 +102,11 @@ class Unpacked(importlib.abc.MetaPathFinder, importlib.abc.Loader):
     def open(self, label: str) -> Variant:
         """Load a variant."""
         packed, layout = self._catalogue.packed[label], self._layout
+        # The first fit must not pay for what ratbench would import on first use.
+        if packed.calls_by_name:
+            import_installed()
+        for module in ("toolkit", "core.direct"):
+            importlib.import_module(f"{HARNESS}.{module}")
         if isinstance(packed.algorithm, bytes):
             algorithm = pickle.loads(packed.algorithm)
             scope = getattr(algorithm.function, "__globals__", {})
@@ -195,6 +203,7 @@ class _Packer:
             tuple(files),
             code.versions,
             code.borrowed,
+            code.calls_by_name,
         )
 
 

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import functools
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -56,8 +57,8 @@ def has_record_locks(path: Path) -> bool:
 def _can_lock(path: Path, call: str) -> bool:
     try:
         import fcntl
-    except ImportError:  # Windows locks files in its own way.
-        return True
+    except ImportError:  # SQLite needs no Python module to lock, and Windows has its own way.
+        return call == "lockf" or sys.platform == "win32"
     try:
         with path.open("rb") as file:
             getattr(fcntl, call)(file, fcntl.LOCK_SH | fcntl.LOCK_NB)

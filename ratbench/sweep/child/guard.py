@@ -63,7 +63,7 @@ class _Guard:
         self._slot = os.getppid()
         self._printed: dict[int, bytes] = {}
         self._family = Family(pid)
-        self._descendants: list[int] = []
+        self._descendants = self._family.descendants()  # The first look is the slow one.
         self._next_sample = 0.0
 
     def see_out(self) -> Death:

@@ -17,16 +17,17 @@ POOR = 0.1
 FAR_BETTER = 10.0
 
 GROWTH = 1e3
-"""A response that ends this many times above its largest sample is as good as unbounded."""
+"""A response that rises this many times above its largest sample is as good as unbounded."""
 
 _WIDE_RANGE = 1e3
 
 
 def growth(model: RationalModel, samples: Problem) -> float:
-    """Return the size of a model at infinite frequency over that of its largest sample."""
+    """Return the largest size of a model far above the band, over that of its largest sample."""
+    s = np.append(1j * np.abs(samples.x).max() * np.logspace(2, 12, 11), math.inf)
     with np.errstate(all="ignore"):
-        limit = float(np.abs(model(np.array([math.inf]))).max())
-    return math.inf if math.isnan(limit) else limit / (float(np.abs(samples.y).max()) or 1.0)
+        largest = np.fmax.reduce(np.abs(model(s)).ravel(), initial=0.0)
+    return float(largest / (np.abs(samples.y).max() or 1.0))
 
 
 def error_at_zero(model: RationalModel, samples: Problem) -> float:

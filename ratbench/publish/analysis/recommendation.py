@@ -125,7 +125,9 @@ def choose(results: Results, start: int | None, tolerance: float | None) -> Reco
     unstable = [each for each in unstable if FAR_BETTER * max(each["score"], rule.enough) < best]
     if unstable and not run["unstable_poles"] > 0:
         real = [each for each in unstable if each["real_system"] == 1]
-        warnings.append(caveats.about_instability(run, rule.pick(real or unstable)[0]))
+        warnings.append(
+            caveats.about_instability(run, rule.pick(real or unstable, (), _NEARLY_AS_GOOD)[0])
+        )
         if best > POOR:
             warnings.insert(0, f"No stable model fits these data: the least error is {best:.3g}.")
     else:
@@ -170,18 +172,20 @@ class _Rule:
             bar = self.tolerance or max(_NEARLY_AS_GOOD * leader["score"], harmless, self.enough)
             if any(_without([run for run in pool if run["score"] <= bar], [*avoided, fault])):
                 avoided.append(fault)
-                if leader is pool[0] and fault(leader):
+                if leader is pool[0] and leader["score"] > self.enough and fault(leader):
                     name = f"{leader['algorithm']} at degree {leader['degree']}"
                     remarks.append(f"{name} ({leader['score']:.3g}) is passed over, as {words}.")
         return avoided
 
-    def pick(self, pool: Sequence[Row], faults: Sequence[Fault] = ()) -> tuple[Row, float]:
+    def pick(
+        self, pool: Sequence[Row], faults: Sequence[Fault] = (), margin: float = _MARGIN
+    ) -> tuple[Row, float]:
         """Return the best run of the lowest degree that will do, and the least score of any."""
         best = next(_without(pool, faults))["score"]
         limit = (
             self.enough
             if self.tolerance and best <= self.enough
-            else max(_MARGIN * best, self.enough)
+            else max(margin * best, self.enough)
         )
         variables = self.inspector.facts.get("variables", 1)
 

@@ -84,3 +84,70 @@ def test_says_why_there_is_no_choice(keywords, message):
     failed = run("a", 2, 1.0, problem="q", status="timeout", message="too slow")
     with pytest.raises(ValueError, match=message):
         recommend(*LADDER, failed, **keywords)
+
+
+def response(algorithm, degree, residual, **fields):
+    return run(algorithm, degree, residual, **{"real_system": 1, "unstable_poles": 0} | fields)
+
+
+def test_a_pole_on_the_interval_is_avoided_if_another_run_is_nearly_as_good():
+    spiky = run("a", 4, 1e-3, domain_poles=1)
+    assert choice(spiky, run("b", 6, 1.8e-3, domain_poles=0)) == ("b", "6")
+    found = recommend(spiky, run("b", 4, 5e-3, domain_poles=0))
+    assert found.algorithm == "a"
+    assert "infinite somewhere between the samples" in found.warnings[0]
+    assert found.reason == f"{found.grounds} {found.warnings[0]}"
+
+
+def test_a_passive_model_is_taken_if_nearly_as_good_and_else_named():
+    active = response("a", 4, 0.01, max_gain=1.6)
+    assert choice(active, response("b", 8, 0.019, max_gain=1 + 1e-7)) == ("b", "8")
+    (warning,) = recommend(active, response("b[x=1]", 4, 0.05, max_gain=1.0)).warnings
+    assert "not passive: its gain reaches 1.6" in warning
+    assert "export with -a 'b[x=1]' -d 4" in warning
+
+
+def test_s_parameters_trade_needless_digits_for_passivity_and_a_low_degree():
+    exact = response("a", 16, 1e-10, max_gain=1.1)
+    assert choice(exact, response("b", 9, 5e-4, max_gain=1.0)) == ("b", "9")
+    passive = response("a", 16, 1e-10, max_gain=1.0), response("b", 7, 1e-5, max_gain=1.0)
+    assert choice(*passive) == ("b", "7")
+    assert choice(*passive, tolerance=1e-8) == ("a", "16")
+
+
+def test_an_unbounded_model_gives_way_to_a_bounded_one():
+    runs = response("a", 4, 1e-4, max_gain=float("inf")), response("b", 4, 5e-3, max_gain=2.0)
+    assert choice(*runs) == ("b", "4")
+
+
+@pytest.mark.parametrize(
+    "unknown",
+    [
+        {"saved": "errors", "degree_checked": 0, "unstable_poles": float("nan")},
+        {"degree_checked": 0},
+        {"degree_checked": float("nan")},
+        {"unstable_poles": float("nan")},
+        {"max_gain": float("nan")},
+    ],
+    ids=str,
+)
+def test_what_was_not_checked_never_counts_as_good(unknown):
+    known = {"max_gain": 0.9, "degree_checked": 1}
+    doubtful = response("a", 2, 0.01, **known | unknown)
+    assert choice(doubtful, response("b", 2, 0.015, **known))[0] == "b"
+    far_worse = recommend(doubtful, response("b", 2, 0.09, **known))
+    assert far_worse.algorithm == "b" or "not checked" in " ".join(far_worse.warnings)
+
+
+def test_a_plain_callable_alone_is_called_unchecked():
+    alone = run("a", 2, 0.01, saved="errors", degree_checked=0, real_system=1)
+    assert "degree and stability were not checked" in recommend(alone).warnings[0]
+
+
+def test_it_says_when_nothing_fits_and_when_the_error_is_still_falling():
+    (nothing,) = recommend(run("a", 1, 1.01), run("a", 20, 0.99)).warnings
+    assert nothing.startswith("No run fits")
+    (falling,) = recommend(run("a", 4, 1e-2), run("a", 8, 1e-4), run("a", 10, 1e-5)).warnings
+    assert falling == "The error is still falling at the top degree, 10; try -d 12:22:2."
+    assert not recommend(run("a", 4, 1e-2), run("a", 8, 1e-4), run("a", 10, 0.9e-4)).warnings
+    assert not recommend(run("a", 4, 1e-2), run("a", 8, 1e-4), tolerance=1e-3).warnings

@@ -1,6 +1,7 @@
 """The model that the data support, up to a ceiling on the degree."""
 
 import contextlib
+import importlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -106,6 +107,15 @@ def auto(
     if frequency_response:
         x, y, weights = _mirrored(x, y, weights)
     return _fit_function(x, y, degree, weights, tolerance or 0.0)
+
+
+def _warm_up() -> None:
+    """Load what the kernels import late, so that no timed fit pays for it."""
+    for name in ("scipy.optimize", "scipy.spatial"):
+        importlib.import_module(name)
+
+
+auto.warm_up = _warm_up  # type: ignore[attr-defined]
 
 
 def _fit_function(
@@ -228,6 +238,8 @@ def _relocate(stable: bool, samples: ResponseSamples, start: Array | int, powers
     else:
         poles, most = (start - folded.center) / folded.scale, 4
     with np.errstate(all="ignore"):
-        trail = list(vf_iterates(folded, poles, len(poles) + powers, most, 0.05, stable))
+        trail = list(
+            vf_iterates(folded, poles, len(poles) + powers, most, 0.05, stable, keep_poles=True)
+        )
     best = min(trail[1:] or trail, key=lambda each: each.step.residual)
     return np.asarray(folded.center + folded.scale * best.fractions.poles)

@@ -16,7 +16,7 @@ _MOST_WORK = 5e8
 """The bound on samples × terms² that keeps one default fit to seconds."""
 
 _MOST_POLES = 400
-_AROUND_THE_PHASE = (0.9, 1.04, 1.25)
+_AROUND_THE_PHASE = (0.95, 1.09, 1.25)
 _LONG_SWEEP = 3e8
 """From this sum of samples × outputs × terms² on, a sweep keeps a core busy for half a minute."""
 

@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy.linalg
-import scipy.optimize
 
 from ratbench import PoleResidue
 from ratbench.toolkit import Array, gain_curve, norm
@@ -256,6 +255,8 @@ def _least_change(cuts: _Cuts) -> tuple[Array, Array] | None:
     This is least-distance programming, by one problem of non-negative least squares (Lawson and
     Hanson, Solving Least Squares Problems, chapter 23).
     """
+    from scipy.optimize import nnls
+
     factor = _gram_factor(cuts)
     sizes = np.maximum(np.linalg.norm(factor, axis=0), np.finfo(float).tiny)
     excess = -cuts.room / sizes
@@ -265,7 +266,7 @@ def _least_change(cuts: _Cuts) -> tuple[Array, Array] | None:
     system = np.vstack([factor / sizes, excess / unit])
     last = np.eye(len(system), 1, 1 - len(system))[:, 0]
     try:
-        shares, distance = scipy.optimize.nnls(system, last, maxiter=30 * len(excess))
+        shares, distance = nnls(system, last, maxiter=30 * len(excess))
     except RuntimeError:
         return None
     if distance < 1e-12:

@@ -13,7 +13,7 @@ from . import inspection
 from .faults import Inspector, Row
 
 _FALLING = 1.5
-"""The error is still falling if the last quarter of the degrees lowered it by this factor."""
+"""The error is still falling if the last sixth of the degrees lowered it by this factor."""
 
 
 def flags(run: Row) -> str:
@@ -38,6 +38,8 @@ def about_the_model(inspector: Inspector, run: Row, passive: Row | None) -> Iter
         return
     if run["unstable_poles"] > 0:
         yield "It is unstable, so a simulation in time will diverge."
+    if run["real_system"] in (0, 1) and math.isnan(run["unstable_poles"]):
+        yield "Its stability was not checked."
     if run["real_system"] == 0:
         yield "It is not a real system, so it has no circuit and no real state-space form."
     if inspector.is_scattering:
@@ -55,15 +57,11 @@ def about_the_model(inspector: Inspector, run: Row, passive: Row | None) -> Iter
             "It is infinite somewhere between the samples, where the data show no pole; the "
             "algorithm auto avoids such poles."
         )
-    if model is not None and samples is not None:
-        # Results of release 0.1.0 were stored before the harness checked degrees.
-        size, allowed = (
-            count_unknowns(as_degree(d), model.variables) for d in (model.degree, run["degree"])
-        )
-        if math.isnan(run["degree_checked"]) and size > allowed:
-            yield f"Its degree was not checked, and its model has degree {model.degree}."
-        if run["score"] <= inspection.POOR:
-            yield from filter(None, [inspection.weighting_advice(model, samples, inspector.spec)])
+    if inspector.has_unchecked_degree(run):
+        found = f", and its model has degree {model.degree}" if model else ""
+        yield f"Its degree was not checked{found}."
+    if model is not None and samples is not None and run["score"] <= inspection.POOR:
+        yield from filter(None, [inspection.weighting_advice(model, samples, inspector.spec)])
 
 
 def _about_passivity(inspector: Inspector, run: Row, passive: Row | None) -> Iterator[str]:
@@ -103,7 +101,7 @@ def about_the_degrees(inspector: Inspector, runs: Sequence[Row], enough: float) 
         each: count_unknowns(as_degree(each), variables) for each in {r["degree"] for r in runs}
     }
     top = max(sizes, key=sizes.__getitem__)
-    lower = [run["score"] for run in runs if sizes[run["degree"]] <= 0.8 * sizes[top]]
+    lower = [run["score"] for run in runs if sizes[run["degree"]] <= 0.85 * sizes[top]]
     falling = best > enough and min(lower, default=0) > _FALLING * best
     if not falling and best <= max(inspection.POOR, enough):
         return

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
+from ...core.degree import as_degree, count_unknowns
 from ...core.errors import InputError
 from ...core.problem import Problem
 from ...models.base import RationalModel
@@ -69,6 +70,20 @@ class Inspector:
                 with contextlib.suppress(InputError):
                     self._models[key] = load_model(self.results.folder, self.problem, *key)
         return self._models[key]
+
+    def has_unchecked_degree(self, run: Row) -> bool:
+        """Return whether the model may have a higher degree than its row says.
+
+        Release 0.1.0 stored its rows unchecked, so their models are checked here.
+        """
+        if not math.isnan(run["degree_checked"]):
+            return not run["degree_checked"]
+        if (model := self.model(run)) is None:
+            return bool((self.results.runs["degree_checked"] == 1).any())
+        asked = as_degree(run["degree"])
+        return count_unknowns(model.degree, model.variables) > count_unknowns(
+            asked, model.variables
+        )
 
     def growth(self, run: Row) -> float:
         """Return a response's size far above the band, over that of its samples; 0 if unknown."""

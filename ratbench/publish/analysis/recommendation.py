@@ -158,10 +158,9 @@ class _Rule:
     def avoidable_faults(self, pool: Sequence[Row], remarks: list[str]) -> list[Fault]:
         """Return the faults that a run near the best is free of, the gravest having precedence."""
         inspector, avoided = self.inspector, []
-        checked = any(run["degree_checked"] == 1 for run in pool)
         sound = _SOUND_FOR_S if inspector.is_scattering else 0.0
         for fault, harmless, words in (
-            (lambda run: checked and run["degree_checked"] != 1, 0.0, "its degree was not checked"),
+            (inspector.has_unchecked_degree, 0.0, "its degree was not checked"),
             (inspector.is_unbounded, 10 * sound, "it is unbounded"),
             (inspector.may_be_active, sound, "it is not known to be passive"),
             (inspector.has_needless_pole, 0.0, "it has a needless pole among the samples"),

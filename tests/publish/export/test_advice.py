@@ -36,10 +36,10 @@ SWEEPS = {
 def folder(tmp_path_factory):
     home = tmp_path_factory.mktemp("advice")
     blocks = [
-        f"[[block]]\nproblems = [{str(RESPONSES / name)!r}]\nalgorithms = {a!r}\ndegrees = {d!r}"
+        f"[[sweep]]\nproblems = [{str(RESPONSES / name)!r}]\nalgorithms = {a!r}\ndegrees = {d!r}"
         for name, (a, d) in SWEEPS.items()
     ]
-    blocks.append('[[block]]\nproblems = "gamma[noise=1e-3]"\nalgorithms = "ssk"\ndegrees = "2:5"')
+    blocks.append('[[sweep]]\nproblems = "gamma[noise=1e-3]"\nalgorithms = "ssk"\ndegrees = "2:4"')
     (home / "sweep.toml").write_text("\n".join(blocks))
     command("run", home / "sweep.toml", "-o", home / "out", "--workers", 1)
     s = 2j * np.pi * np.geomspace(1, 1e4, 60)

@@ -13,6 +13,7 @@ from ...core.text import printable
 from ...store.identity import differing_problems
 from ..wording import counted, listing
 from .cells import CELL
+from .machines import Sweeps, brought_machines
 from .metrics import choose_metric
 from .selection import FAILURES, RUN, Names, Results, Source, filtered, select
 
@@ -98,7 +99,7 @@ def compare(
         raise InputError(f"accuracy is compared by a relative residual, and {metric} is none")
     both = pairs[(pairs["status_old"] == "ok") & (pairs["status_new"] == "ok")]
     _warn_of_other_data(both, differing_problems(before.dataset, after.dataset))
-    timed = _on_like_machines(both)
+    timed = _on_like_machines(both, [*before.sweeps, *after.sweeps])
     single = _time_changes(timed, limits)
     found = [
         _status_changes(pairs, metric),
@@ -209,11 +210,17 @@ def _totals(pairs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(totals).reset_index().assign(degree="all", start=0)
 
 
-def _on_like_machines(pairs: pd.DataFrame) -> pd.DataFrame:
-    alike = pairs["cpu_old"] == pairs["cpu_new"]
+def _on_like_machines(pairs: pd.DataFrame, sweeps: Sweeps) -> pd.DataFrame:
+    """Hosts may differ, as they do from one CI job to the next, unless one of them is a study's."""
+    studies = [host for host, _ in brought_machines(sweeps)]
+    brought = pairs["host_old"].isin(studies) | pairs["host_new"].isin(studies)
+    alike = (pairs["cpu_old"] == pairs["cpu_new"]) & ~(
+        brought & (pairs["host_old"] != pairs["host_new"])
+    )
     if not alike.all():
         unlike = counted((~alike).sum(), "run")
-        message = f"the times of {unlike} come from different processors, and are not compared"
+        message = f"the times of {unlike} come from different processors or machines"
+        message += ", and are not compared"
         warnings.warn(message, RatbenchWarning, stacklevel=3)
     return pairs[alike]
 

@@ -26,7 +26,7 @@ def with_machines(runs: pd.DataFrame, sweeps: Sweeps) -> pd.DataFrame:
     counts = runs.loc[ok, ["host", "cpu"]].value_counts(sort=False)
     if len(counts) < 2:
         return runs.assign(machine="", foreign=False)
-    brought = {tuple(each) for sweep in sweeps for each in sweep.get("against_hosts", ())}
+    brought = brought_machines(sweeps)
     clustered = any(map(_is_spread, sweeps))
     names: dict[Any, str] = {}
     claims: dict[str, tuple[bool, bool, int]] = {}
@@ -42,6 +42,11 @@ def with_machines(runs: pd.DataFrame, sweeps: Sweeps) -> pd.DataFrame:
     return runs.assign(foreign=ok & (runs["machine"] != max(claims, key=claims.__getitem__)))
 
 
+def brought_machines(sweeps: Sweeps) -> set[tuple[str, ...]]:
+    """Return the host and processor of the rows that `--against` copied from a study."""
+    return {tuple(each) for sweep in sweeps for each in sweep.get("against_hosts", ())}
+
+
 def foreign_times(runs: pd.DataFrame, sweeps: Sweeps, folder: str) -> str:
     """Say which times are not ranked and how to rerun them, or nothing if all are the user's."""
     foreign = runs[runs["foreign"]]
@@ -54,6 +59,8 @@ def foreign_times(runs: pd.DataFrame, sweeps: Sweeps, folder: str) -> str:
     for flag, column in (("-p", "problem"), ("-d", "degree")):
         own = runs.loc[(runs["status"] == "ok") & ~runs["foreign"], column].unique().sort_values()
         words += [flag, ",".join(own)] if len(own) <= _MOST_NAMED else []
+    if (repeats := runs.loc[~runs["foreign"], "repeats"].max()) > 1:
+        words += ["--repeat", f"{repeats:.0f}"]
     command = shlex.join(
         [*words, "-a", ",".join(rivals), "-o", folder if study else f"{folder}-here"]
     )

@@ -91,3 +91,9 @@ def test_like_hosts_of_a_cluster_are_one_machine(dataset, row, sweep):
     runs = dataset(row("a", 2, 0.1, host="node1"), row("b", 2, 0.1, host="node2", seconds=3.0))
     ranking = ratbench.table(runs.assign_attrs(sweeps=json.dumps([sweep])), "seconds", summary=True)
     assert list(ranking["ratio"]) == pytest.approx([1, 3])
+
+
+def test_compare_does_not_hold_a_rerun_against_the_published_time(joined, dataset, row):
+    with pytest.warns(RatbenchWarning, match="1 run come from different processors or machines"):
+        changes = ratbench.compare(joined, dataset(row("aaa", 2, 0.1, seconds=9.0)), degrees=2)
+    assert "slower" not in set(changes["change"])

@@ -81,7 +81,7 @@ def _matlab_arrays(path: Path, file: Any) -> Iterator[tuple[str, Any]]:
         raise InputError(f"{path} is in MATLAB's 7.3 format; save it with save(..., '-v7')")
     # SciPy cannot list a file that holds objects, such as strings. It gives those no name.
     variables = scipy.io.matlab.varmats_from_mat(file) if version == 1 else [("all", file)]
-    parts = [part for name, part in variables if name not in ("", "None")]
+    parts: list[Any] = [part for name, part in variables if name not in ("", "None")]
     listed = (each for part in parts for each in scipy.io.whosmat(part))
     count = sum(math.prod(shape) for _, shape, kind in listed if kind != "sparse")
     if count > MOST_NUMBERS:

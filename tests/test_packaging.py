@@ -24,8 +24,9 @@ def wheel(tmp_path_factory):
         shutil.copytree(
             ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__")
         )
-    for name in ("pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, source)
+    (source / "results" / "leaderboard").mkdir(parents=True)
+    for name in ("results/leaderboard/results.nc", "pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source / name)
     command = [sys.executable, "-m", "build", "--wheel", "--no-isolation", source]
     subprocess.run(command, check=True, capture_output=True)
     return next(source.glob("dist/*.whl"))
@@ -40,6 +41,7 @@ def test_the_wheel_holds_every_source_file(wheel):
     }
     with zipfile.ZipFile(wheel) as archive:
         assert expected - set(archive.namelist()) == set()
+    assert wheel.stat().st_size < 5e6
 
 
 def test_the_installed_wheel_runs_a_sweep_and_reports_it(wheel, tmp_path):
@@ -50,6 +52,8 @@ def test_the_installed_wheel_runs_a_sweep_and_reports_it(wheel, tmp_path):
 import ratbench, ratbench_algorithms
 runs = ratbench.run("exp", ["ssk", "aaa"], 8, out="out")
 ratbench.report("out")
+joined = ratbench.run("tan", "loewner", 4, against="leaderboard", out="joined")
+assert "ssk" in joined.algorithm.values
 print(ratbench.__file__, ratbench_algorithms.__file__, *runs.status.values, sep="\\n")
 """
     done = subprocess.run(

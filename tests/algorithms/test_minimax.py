@@ -133,3 +133,13 @@ def test_no_algorithm_beats_the_bound(seed, n, kind, noise, weighted):
     assert 0 < bound <= np.nanmin(list(errors.values()))
     assert errors["minimax"] <= 1.000001 * min(errors["aaa-lawson"], errors["ssk-robust"])
     assert converged == (errors["minimax"] <= 1.01 * bound)
+
+
+@pytest.mark.parametrize("degree", ["0", "1", "0/1", "1/0", "2"])
+@pytest.mark.parametrize("shape", [(), (2, 2)])
+def test_complex_responses_get_a_bound_at_the_lowest_degrees(degree, shape):
+    s = 1j * np.geomspace(0.1, 10, 20)
+    s = np.r_[s, -s]
+    y = 1 / np.sqrt(np.add.outer(s, 1 + np.arange(np.prod(shape)).reshape(shape)))
+    fit = ratbench.fit("minimax", s, y, degree, frequency_response=True)
+    assert 0.9 * largest(fit, s, y) < fit.lower_bound <= largest(fit, s, y)

@@ -43,6 +43,7 @@ def solve_minimax(e: Array, J: Array, own: int, tolerance: float) -> Solution:
         own: Each output has its own unknowns for this many columns, and all share the rest.
         tolerance: The duality gap at which to stop.
     """
+    J = np.ascontiguousarray(J)  # Its rows are viewed as pairs of real numbers.
     d = np.zeros(J.shape[::2], J.dtype)
     s = np.stack([np.full(e.shape, 1.5 * np.abs(e).max()), e]).astype(J.dtype)
     z = np.zeros_like(s)
@@ -121,7 +122,7 @@ def _newton_solver(
         common = shared.T @ (shared @ rest)
         separate = (inverse.mT @ (first - coupling @ common[:, None]))[..., 0]
         d = np.hstack([separate, np.tile(common[:-1], (len(J), 1))])
-        return float(common[-1]), d.view(J.dtype)
+        return float(common[-1]), np.ascontiguousarray(d).view(J.dtype)
 
     return solve
 

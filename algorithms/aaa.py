@@ -15,6 +15,7 @@ from .kernels.barycentric.growing_loewner import GrowingLoewner
 from .kernels.barycentric.loewner_matrix import LEAST_USEFUL_ERROR
 from .kernels.barycentric.support import Support
 from .kernels.compression import compress_outputs
+from .kernels.linalg.products import both_products
 from .kernels.samples import Distinct, merge_repeats
 from .kernels.symmetry import reflect_upward
 
@@ -113,12 +114,13 @@ def iterates(support: Support, *, sign: bool = False) -> Iterator[BarycentricIte
     samples, n, previous = support.samples, 0, None
     while True:
         for j in range(n, n := support.size):
-            np.reciprocal(x - z[j], C[j])
+            np.reciprocal(np.subtract(x, z[j], C[j]), C[j])
         w, condition = L.minimiser()
-        numerator, denominator = (w * f[..., :n]).dot(C[:n]), w.dot(C[:n])
-        errors, worst, error = support.errors(numerator / denominator, w)
+        numerator, denominator = both_products(w * f[..., :n], w, C[:n])
+        r = np.divide(numerator, denominator, numerator)
+        errors, worst, error = support.errors(r, w)
 
-        change = math.nan if previous is None else norm(errors - previous)
+        change = math.nan if previous is None else norm(np.subtract(errors, previous, previous))
         step, previous = Step(samples.relative(norm(errors)), change, condition), errors
         yield BarycentricIterate(w, denominator, error / samples.largest, step)
         if n == len(z):

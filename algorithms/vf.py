@@ -16,7 +16,7 @@ from .kernels.linalg.lapack import eigenvalues
 from .kernels.response.passivity import make_passive
 from .kernels.symmetry import conjugate_partners
 from .kernels.vector_fitting.cauchy import combine, fill_basis, reduce_system
-from .kernels.vector_fitting.far_poles import SMALLEST_CONSTANT, fewer_poles
+from .kernels.vector_fitting.far_poles import fewer_poles
 from .kernels.vector_fitting.pole_system import PoleSystem
 from .kernels.vector_fitting.samples import FractionSamples
 from .kernels.vector_fitting.starting_poles import paired, spread_poles
@@ -26,6 +26,9 @@ _LEAST_RESIDUAL = 8 * float(np.finfo(float).eps)
 
 _SMALLEST_ERROR = 1e-10
 """The stopping test takes the error as at least this, or rounding alone would never pass it."""
+
+_SMALLEST_CONSTANT = 1e-2
+"""Below this constant term d of σ, dividing by d costs the zeros of σ their accuracy."""
 
 _SAME_FIT = 1.01
 """An iterate counts as the settled one if their residuals are within this factor."""
@@ -142,7 +145,7 @@ def iterates(
     With `keep_poles`, no pole is traded for a power, so that a bounded fit stays bounded.
     """
     basis = np.empty((terms, len(samples.x)), samples.x.dtype)
-    system, previous, previous_residual = None, np.array(math.nan), math.inf
+    system, previous, previous_residual = None, None, math.inf
     for left in range(most, -1, -1):
         fractions = samples.fractions(reflect(poles, samples) if stable else poles)
         n = len(fractions)
@@ -152,10 +155,13 @@ def iterates(
         # The residues: the least-squares fit of y with these poles.
         coefficients, condition = system.coefficients()
         values = combine(coefficients, basis)
-        residual, change = samples.relative(samples.y - values), values - previous
-        step = Step(residual, samples.size * norm(samples.fold * change), condition)
+        residual = samples.relative(samples.y - values)
+        change, moved = (
+            (math.nan, math.nan) if previous is None else samples.norms(values - previous)
+        )
+        step = Step(residual, change, condition)
         is_exact = n == 0 or residual <= _LEAST_RESIDUAL
-        settled = samples.relative(change) <= tolerance * max(residual, _SMALLEST_ERROR)
+        settled = moved <= tolerance * max(residual, _SMALLEST_ERROR)
         if is_exact or not left:
             yield PoleIterate(fractions, coefficients, step, is_exact or settled)
             return
@@ -179,7 +185,7 @@ def relocate(fractions: PartialFractions, system: PoleSystem, c: Array, d: compl
 
     If the relaxed d is too small to divide by, the original constraint d = 1 takes over.
     """
-    if abs(d) < SMALLEST_CONSTANT:
+    if abs(d) < _SMALLEST_CONSTANT:
         c, d = system.sigma(np.zeros_like(c))
     A, b = fractions.realization()
     return eigenvalues(A - b[:, None] * (c / d))

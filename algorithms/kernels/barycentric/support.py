@@ -51,6 +51,7 @@ class Support:
         self.chosen = np.empty(0, np.intp)
         self._chosen = np.empty(most, np.intp)
         self._columns: list[int] = []
+        self._sizes = np.empty(self.y.shape)
 
     def cost(self, sample: int) -> int:
         """Return how many support points this sample makes."""
@@ -108,13 +109,13 @@ class Support:
         if self.samples.weights is not None:
             errors *= self.samples.weights
         errors.T[chosen] = 0
-        sizes = np.abs(errors)
+        sizes = np.abs(errors, self._sizes)
         at = sizes.argmax()
         worst, largest = int(at) % len(self.x), sizes.item(at)
         if not largest > 0:  # NaN comes from a pole on a sample, and 0 from an exact fit.
             others = np.setdiff1d(np.arange(len(self.x)), chosen)
             worst, largest = (worst, math.inf) if largest else (int(others[:1].sum()), 0.0)
-        if self.real or np.count_nonzero(weights) < len(weights):
+        if self.real or 0 in weights.tolist():
             limits = self._limits(weights)
             errors.T[chosen] = (self._sample_weights(chosen) * (self.y[..., chosen] - limits)).T
             missed = np.abs(errors[..., chosen[weights[self._columns] == 0]]).max(initial=0)
@@ -140,7 +141,7 @@ class Support:
         sizes[self.chosen] = math.inf
         at, z = sizes.argmin(), self.points[: self.size]
         suspects = [self.x[at]] if sizes[at] < math.inf else []
-        if np.count_nonzero(weights) < len(weights):
+        if 0 in weights.tolist():
             suspects += [z[k] for k in self._columns if not weights[k]]
             z, weights = z[weights != 0], weights[weights != 0]
         return any(_is_root(point, z, weights) for point in suspects)

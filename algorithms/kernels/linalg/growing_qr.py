@@ -7,16 +7,20 @@ from numpy.typing import DTypeLike
 
 from ratbench.toolkit import Array, norm
 
-from .lapack import blas, lapack, upper_triangle
+from .lapack import lapack, upper_triangle
+from .products import CACHED_BYTES, cached_parts
 
 _CHEAP = 1_400_000
 """Up to this many bytes times columns, factoring afresh is faster than the calls of an update."""
 
 _MOST_SKEW = 3e3
-"""The largest condition number of Q at which two projections still leave only rounding error."""
+"""The largest condition number of Q at which its Gram matrix still gives R to nine digits."""
 
 _MOST_GROWTH = 16
 """How far a column's coefficients may exceed its norm. Rounding errors grow by this factor."""
+
+_MOST_OVERLAP = 1e-5
+"""A new column of Q with overlaps this small leaves the condition of Q as it is."""
 
 _TINY = float(np.finfo(float).tiny)
 
@@ -91,30 +95,47 @@ class GrowingQR:
     def _updated(self, gram: Array, start: int) -> Array | None:
         """Orthogonalize the new columns and return R, or None if that would be inaccurate."""
         count, dtype = self._count, gram.dtype
+        if not all(self._orthogonalize(gram, k) for k in range(start, count)):
+            return None
         T, failed = lapack("potrf", dtype)(gram[:count, :count])
         if failed or not (skew := norm(lapack("trtri", dtype)(T)[0])) < _MOST_SKEW:
             return None
-        if not all(self._orthogonalize(k, T[:k, :k]) for k in range(start, count)):
-            return None
         S = self._coefficients[:count, :count]
         R: Array = T.dot(S)
-        # No singular value of T⁻¹ is below 1, so its Frobenius norm bounds the largest closely.
+        # No singular value of T⁻¹ is much below 1, so its Frobenius norm bounds the largest closely.
         if skew**2 - count > _MOST_GROWTH**2:
             growth = np.abs(S).max(axis=0) / _MOST_GROWTH
             return None if (growth > np.abs(R).max(axis=0)).any() else R
         return R
 
-    def _orthogonalize(self, k: int, T: Array) -> bool:
-        """Project the others out of column k twice, and return whether any of it is left."""
-        Q, column = self._basis[:k].T, self._basis[k]
-        gemv, potrs = blas("gemv", T.dtype), lapack("potrs", T.dtype)
-        first = potrs(T, gemv(1, Q, column, trans=2))[0]
-        gemv(-1, Q, first, 1, column, overwrite_y=True)
-        second = potrs(T, gemv(1, Q, column, trans=2))[0]
-        gemv(-1, Q, second, 1, column, overwrite_y=True)
-        length = norm(column)
-        if not length > max(norm(second), _TINY):
-            return False
-        column *= 1 / length
-        self._coefficients[:k, k], self._coefficients[k, k] = first + second, length
-        return True
+    def _orthogonalize(self, gram: Array, k: int) -> bool:
+        """Project the others out of column k, and return whether any of it is left.
+
+        What rounding leaves of them goes into the Gram matrix, and is projected out again only if
+        it is a sizeable share of the column.
+        """
+        Q, column, posv = self._basis[:k], self._basis[k], lapack("posv", gram.dtype)
+        overlaps = Q.dot(column.conj()).conj()
+        for _ in range(2):
+            _, coefficients, failed = posv(gram[:k, :k], overlaps)
+            if failed:
+                return False
+            overlaps = _subtract(Q, coefficients, column)
+            self._coefficients[:k, k] += coefficients
+            if (length := norm(column)) > _TINY and norm(overlaps) < _MOST_OVERLAP * length:
+                column *= 1 / length
+                gram[:k, k], self._coefficients[k, k] = overlaps / length, length
+                return True
+        return False
+
+
+def _subtract(Q: Array, coefficients: Array, column: Array) -> Array:
+    """Take Q · coefficients from the column, and return Q* times the rest, for Q transposed."""
+    if Q.nbytes <= CACHED_BYTES:
+        column -= coefficients.dot(Q)
+        return np.asarray(Q.dot(column.conj()).conj())
+    overlaps = np.zeros_like(coefficients)
+    for part in cached_parts(Q):
+        column[part] -= coefficients @ Q[:, part]
+        overlaps += Q[:, part] @ column[part].conj()
+    return overlaps.conj()

@@ -47,9 +47,9 @@ def gram(A: Array) -> Array:
 
 def eigenvalues(A: Array) -> Array:
     """Return the eigenvalues of A, complex. Those of a real A come in exact conjugate pairs."""
-    if not np.isfinite(A).all():
+    if np.count_nonzero(np.isfinite(A)) < A.size:
         raise np.linalg.LinAlgError("a matrix with infinite entries has no eigenvalues")
-    *parts, _, _, failed = lapack("geev", A.dtype)(A, compute_vl=0, compute_vr=0)
+    *parts, _, _, failed = lapack("geev", A.dtype)(A, 0, 0)  # No eigenvectors.
     if failed:
         raise np.linalg.LinAlgError("the eigenvalues did not converge")
     values: Array = parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]

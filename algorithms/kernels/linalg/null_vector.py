@@ -31,7 +31,7 @@ def last_singular_pair(R: Array) -> tuple[Array, float, float]:
     """Return what `smallest_singular_vector` does, and then s_N / s₁, which is 0 if R is."""
     rows, columns = R.shape
     if columns == 1:
-        return np.ones(1, R.dtype), 1.0, 1.0 if R.any() else 0.0
+        return np.array([1], R.dtype), 1.0, float(np.count_nonzero(R) > 0)
     triangular = rows == columns >= _LARGE and not np.tril(R, -1).any()
     found = _by_inverse_iteration(R) if triangular else None
     vector, largest, gap, least = found or _by_decomposition(R)

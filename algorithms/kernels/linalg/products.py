@@ -8,6 +8,9 @@ import numpy as np
 
 from ratbench.toolkit import Array, mixed_product
 
+CACHED_BYTES = 1 << 21
+"""An array of this size is still in the last cache when it is read a second time."""
+
 
 def real_rows(A: Array, folded: bool) -> Array:
     """Return A itself, or if folded its real and imaginary parts as alternate rows, (2M, ...).
@@ -32,3 +35,20 @@ def combine(A: Array, C: Array) -> Array:
     if np.iscomplexobj(A) and np.isrealobj(C):
         return np.asarray(C.T @ real_rows(A, True).T).view(complex).T
     return mixed_product(A, C) if A.dtype != C.dtype else np.asarray(C.T @ A.T).T
+
+
+def cached_parts(A: Array) -> list[slice]:
+    """Return slices of the long last axis of A, (N, M), of which each stays in cache."""
+    length = max(CACHED_BYTES // (len(A) * A.itemsize), 1)
+    return [slice(start, start + length) for start in range(0, A.shape[1], length)]
+
+
+def both_products(first: Array, second: Array, A: Array) -> tuple[Array, Array]:
+    """Return first @ A and second @ A, for A of shape (N, M), reading A from memory once."""
+    if A.nbytes <= CACHED_BYTES:
+        return first.dot(A), second.dot(A)
+    one, other = (np.empty((*each.shape[:-1], A.shape[1]), A.dtype) for each in (first, second))
+    for part in cached_parts(A):
+        np.matmul(first, A[:, part], one[..., part])
+        np.matmul(second, A[:, part], other[..., part])
+    return one, other

@@ -13,13 +13,14 @@ from .cauchy import combine, fill_basis, reduce_system
 from .pole_system import PoleSystem
 from .samples import FractionSamples
 
-SMALLEST_CONSTANT = 1e-2
-"""Below this constant term d of σ, dividing by d costs the zeros of σ their accuracy."""
-
 _EXACT = 1e-13
 """A relative misfit that is only rounding error."""
 
+_VANISHING = 1e-5
+"""Only a σ whose constant term d is below this can have a zero at infinity."""
+
 _FAR_ABOVE = 1e3
+"""A residual this many times the misfit of σ is not what the data allow."""
 
 _FAR = 3
 """A pole is far beyond this many radii of the samples' disc."""
@@ -54,7 +55,7 @@ def fewer_poles(
     """
     (c, d), (previous, residual) = sigma, residuals
     misfit = residual if system.is_mild else system.misfit(c, d) / system.sizes[-1]
-    if misfit < _EXACT and abs(d) < SMALLEST_CONSTANT:
+    if misfit < _EXACT and abs(d) < _VANISHING:
         zeros = _finite_zeros(fractions, c, d, samples)
         if len(zeros) < len(c):
             return zeros

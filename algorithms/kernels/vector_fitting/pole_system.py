@@ -11,8 +11,10 @@ from ..linalg.lapack import lapack, singular_values, svd
 
 _EPSILON = float(np.finfo(float).eps)
 
-_MILD = 3e5
-"""Up to this amplification, the normal equations give every singular value to five digits."""
+_ONE = np.ones(1)
+
+_MILD = 1.5e6
+"""Up to this amplification, the normal equations give every singular value to about four digits."""
 
 _REGULAR = 1e13
 """Below this amplification no direction is lost to rounding, and substitution solves a system."""
@@ -76,7 +78,7 @@ class PoleSystem(NamedTuple):
         """
         R, sizes = self.remainder, self.sizes
         if self.amplification < _REGULAR:
-            constraint = np.concatenate([offsets, [1]])
+            constraint = np.concatenate((offsets, _ONE))
             unknowns = lapack("potrs", R.dtype)(R, constraint.conj())[0]
             unknowns /= constraint.dot(unknowns)
             return unknowns[:-1], unknowns[-1]
@@ -86,7 +88,7 @@ class PoleSystem(NamedTuple):
 
     def misfit(self, c: Array, d: complex) -> float:
         """Return ‖(I − QQ*) Wσy‖₂ for the σ with these coefficients."""
-        return norm(self.remainder @ np.append(c, d))
+        return norm(self.remainder @ np.concatenate((c, d * _ONE)))
 
 
 def solve_scaled(A: Array, B: Array, sizes: Array) -> tuple[Array, float]:

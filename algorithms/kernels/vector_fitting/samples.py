@@ -78,9 +78,19 @@ class FractionSamples:
     def _shares(self) -> Array:
         return np.asarray(self.fold**2 / self.fold.dot(self.fold), self.x.dtype)
 
+    @cached_property
+    def _is_unweighted(self) -> bool:
+        return np.array_equal(self.weights, self.fold)
+
     def relative(self, difference: Array) -> float:
         """Return the weighted norm of `difference`, (outputs, M), over that of y."""
         return norm(self.typed_weights * difference) / self._norm
+
+    def norms(self, difference: Array) -> tuple[float, float]:
+        """Return the plain norm of `difference` in the user's units, and its `relative` one."""
+        relative = self.relative(difference)
+        plain = relative * self._norm if self._is_unweighted else norm(self.fold * difference)
+        return self.size * plain, relative
 
     def mean(self, functions: Array) -> Array:
         """Return the mean of each row of `functions`, (n, M), over the samples before folding."""

@@ -52,5 +52,5 @@ def _cells(positions: Array, count: int) -> tuple[Array, Array]:
     distinct = np.unique(positions)
     ranks = np.linspace(0, len(distinct) - 1, 2 * count + 1)
     marks = np.interp(ranks, np.arange(len(distinct)), distinct)
-    widths = np.diff(marks[::2]) if len(distinct) > 1 else np.ones(count)
+    widths = marks[2::2] - marks[:-2:2] if len(distinct) > 1 else np.ones(count)
     return marks[1::2], np.maximum(widths, _NARROWEST)

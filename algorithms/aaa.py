@@ -31,7 +31,7 @@ class BarycentricIterate(NamedTuple):
 
     Attributes:
         weights: The wⱼ, (N,).
-        denominator: Σ wⱼ / (x − zⱼ) at the samples, (M,).
+        denominator: Σ wⱼ / (x − zⱼ) at the samples, (M,). The next step overwrites it.
         error: The largest weighted error, over the largest weighted magnitude in y.
         step: Its entry in the history.
     """
@@ -110,22 +110,28 @@ def iterates(support: Support, *, sign: bool = False) -> Iterator[BarycentricIte
     transposed, and is infinite at the support points, so floating-point warnings must be off.
     """
     x, y, z, f, C = support.x, support.y, support.points, support.values, support.cauchy
-    L = GrowingLoewner(support, lambda j: (y - f[..., j, None]) * C[j], blend=sign)
-    samples, n, previous = support.samples, 0, None
+
+    def loewner_column(j: int, out: Array) -> None:
+        np.multiply(np.subtract(y, f[..., j, None], out), C[j], out)
+
+    L = GrowingLoewner(support, loewner_column, blend=sign)
+    numerator, denominator, previous = np.empty_like(y), np.empty_like(x), np.empty_like(y)
+    samples, done = support.samples, 0
     while True:
-        for j in range(n, n := support.size):
+        for j in range(done, n := support.size):
             np.reciprocal(np.subtract(x, z[j], C[j]), C[j])
         w, condition = L.minimiser()
-        numerator, denominator = both_products(w * f[..., :n], w, C[:n])
+        both_products(w * f[..., :n], w, C[:n], numerator, denominator)
         r = np.divide(numerator, denominator, numerator)
         errors, worst, error = support.errors(r, w)
 
-        change = math.nan if previous is None else norm(np.subtract(errors, previous, previous))
-        step, previous = Step(samples.relative(norm(errors)), change, condition), errors
+        change = norm(np.subtract(errors, previous, previous)) if done else math.nan
+        step = Step(samples.relative(norm(errors)), change, condition)
         yield BarycentricIterate(w, denominator, error / samples.largest, step)
         if n == len(z):
             return
         support.add(worst)
+        done, previous, numerator = n, errors, previous
 
 
 def greedy_fit(

@@ -34,7 +34,10 @@ def loewner(
 ) -> Fit:
     """Take the poles of the truncated Loewner pencil, and fit the numerator to all the samples.
 
-    Conjugate-symmetric samples give a real pencil, and so a real system.
+    The samples are dealt in turn to two sets μ and λ. The pencil of the Loewner matrix
+    (y(μᵢ) − y(λⱼ)) / (μᵢ − λⱼ) and its shifted form is cut to order n by a singular value
+    decomposition. Conjugate-symmetric samples give a real pencil, and so a real system. The model
+    is a `Barycentric` form.
 
     Args:
         x: Points, (M,).
@@ -44,6 +47,18 @@ def loewner(
             equal steps through the samples in their order along the domain.
         weights: (M,). They weight the numerator's fit, and their square roots the pencil's rows and
             columns.
+
+    References:
+        Mayo and Antoulas, "A framework for the solution of the generalized realization problem",
+        Linear Algebra Appl. 425 (2007), 634.
+
+    Examples:
+        >>> import numpy as np
+        >>> import ratbench
+        >>> x = np.linspace(0, 1, 50)
+        >>> fit = ratbench.fit("loewner", x, 1 / (x + 1) + 1 / (x + 3), 2)
+        >>> np.sort(fit.model.poles().real).round(8).tolist()
+        [-3.0, -1.0]
     """
     n = equal_degree("loewner", degree)
     samples = merge_repeats(x, y, weights)

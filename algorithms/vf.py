@@ -100,8 +100,8 @@ def vf(
         >>> import ratbench
         >>> s = 1j * np.linspace(-10, 10, 200)
         >>> fit = ratbench.fit("vf", s, 1 / (s**2 + 2 * s + 5), 2, frequency_response=True)
-        >>> fit.model.poles().round(8).tolist()
-        [(-1+2j), (-1-2j)]
+        >>> sorted(fit.model.poles().round(8).tolist(), key=lambda pole: pole.imag)
+        [(-1-2j), (-1+2j)]
     """
     m, n = (
         side if isinstance(side, int) else sum(side)

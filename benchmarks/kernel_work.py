@@ -66,12 +66,12 @@ def tall_qr(M: int, N: int = COLUMNS) -> Work:
 
 
 def growing_qr(M: int, N: int = COLUMNS) -> Work:
-    """Gram-Schmidt twice, a column at a time: four passes over the earlier columns for each."""
+    """Gram-Schmidt a column at a time: three products with the earlier ones, in two passes."""
     GrowingQR = _kernel("linalg.growing_qr.GrowingQR")
     columns = _tall(M, N).T
 
     def call() -> np.ndarray:
-        factorization = GrowingQR(M, N, float, lambda start, stop: columns[start:stop])
+        factorization = GrowingQR(M, N, float, lambda k, out: np.copyto(out, columns[k]))
         return [factorization.r(count) for count in range(1, N + 1)][-1]
 
     def call_first_release() -> np.ndarray:
@@ -85,7 +85,7 @@ def growing_qr(M: int, N: int = COLUMNS) -> Work:
 
     what = f"the same, grown by {N} single columns"
     run = call_first_release if _is_first_release() else call
-    return Work(what, run, 4 * M * N**2, 16 * M * N**2)
+    return Work(what, run, 3 * M * N**2, 8 * M * N**2)
 
 
 def lanczos_basis(M: int, N: int = COLUMNS) -> Work:

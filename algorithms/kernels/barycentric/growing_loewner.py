@@ -1,7 +1,7 @@
 """AAA's least-squares problem, updated in O(Mn) for each new support point."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -21,14 +21,16 @@ class GrowingLoewner:
 
     Args:
         support: The support points, which may grow between calls.
-        column: Returns the column of a support point, unweighted and in the shape of `support.y`.
+        column: Writes the unweighted column of a support point into an array like `support.y`.
         blend: See `WeightSolver`.
     """
 
-    def __init__(self, support: Support, column: Callable[[int], Array], *, blend: bool) -> None:
+    def __init__(
+        self, support: Support, column: Callable[[int, Array], object], *, blend: bool
+    ) -> None:
         self._support, self._column, self._removed = support, column, 0
         self._solver = WeightSolver(blend=blend)
-        self._qr = self._factorization(self._columns)
+        self._qr = self._factorization(self._fill)
 
     def minimiser(self) -> tuple[Array, float]:
         """Return the w of unit norm that minimises ‖Lw‖₂, and its condition number.
@@ -58,10 +60,10 @@ class GrowingLoewner:
             paired_weights(unknowns, support.points[: support.size]) if support.real else unknowns
         )
 
-    def _factorization(self, columns: Callable[[int, int], Iterator[Array]]) -> GrowingQR:
+    def _factorization(self, fill: Callable[[int, Array], None]) -> GrowingQR:
         y, real = self._support.y, self._support.real
         rows, dtype = (2 * y.size, np.dtype(float)) if real else (y.size, y.dtype)
-        return GrowingQR(rows, len(self._support.points), dtype, columns)
+        return GrowingQR(rows, len(self._support.points), dtype, fill)
 
     def _r(self) -> Array:
         support, count = self._support, len(self._support.x)
@@ -75,25 +77,25 @@ class GrowingLoewner:
         return self._qr.r(support.size)
 
     def _equations(self, column: Array) -> Array:
-        """Weight a column in place, zero it at the support points, and flatten it."""
+        """Weight a column in place, and zero it at the support points, which have no equation."""
         support = self._support
         column.T[support.chosen] = 0
         if support.samples.weights is not None:
             column *= support.samples.weights
-        return column.ravel()
+        return column
 
-    def _columns(self, start: int, stop: int) -> Iterator[Array]:
-        """Yield the columns. Those of a conjugate pair are combined as `real_form` does."""
+    def _fill(self, start: int, out: Array) -> None:
+        """Write columns from `start` on. Those of a conjugate pair combine as in `real_form`."""
         support = self._support
-        for k in range(start, stop):
-            if not support.real:
-                yield self._equations(self._column(k))
-            elif not support.points[k].imag:
-                yield self._equations(self._column(k)).view(float)
-            elif support.points[k].imag > 0:
-                upper, lower = (self._equations(self._column(each)) for each in (k, k + 1))
-                yield ((upper + lower) * math.sqrt(0.5)).view(float)
-                yield ((upper - lower) * (1j * math.sqrt(0.5))).view(float)
+        columns = (out.view(complex) if support.real else out).reshape(-1, *support.y.shape)
+        for k in range(len(columns)):
+            self._column(start + k, column := columns[k])
+            self._equations(column)
+            if support.real and support.points[start + k].imag < 0:
+                difference = (columns[k - 1] - column) * (1j * math.sqrt(0.5))
+                columns[k - 1] += column
+                columns[k - 1] *= math.sqrt(0.5)
+                columns[k] = difference
 
     def _without_free_column(self) -> tuple[Array, Array]:
         """Project the last Cauchy column out of each output's rows, to eliminate its coefficient.
@@ -106,11 +108,11 @@ class GrowingLoewner:
         free /= self._free_length
         overlaps = np.empty(support.values.T.shape)
 
-        def remainders(start: int, stop: int) -> Iterator[Array]:
-            for k, column in enumerate(self._columns(start, stop), start):
-                by_output = column.reshape(*support.y.shape[:-1], -1)
-                overlaps[k] = by_output @ free
-                yield column - np.multiply.outer(overlaps[k], free).ravel()
+        def remainders(start: int, out: Array) -> None:
+            self._fill(start, out)
+            for k, column in enumerate(out.reshape(len(out), *support.y.shape[:-1], -1), start):
+                overlaps[k] = column @ free
+                column -= np.multiply.outer(overlaps[k], free)
 
         del self._qr  # The new factorization takes its memory.
         R = self._factorization(remainders).r(support.size)

@@ -1,6 +1,6 @@
 """The triangular factor of a tall matrix that gains columns and loses rows."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -37,7 +37,8 @@ class GrowingQR:
         rows: M.
         most_columns: The largest N.
         dtype: That of A.
-        columns: Yields the columns of A from a start to a stop, (M,) each, zero in the lost rows.
+        fill: Takes k and an array (K, M), and writes K columns of A into it from the kth on, with
+            zeros in the lost rows.
     """
 
     def __init__(
@@ -45,9 +46,9 @@ class GrowingQR:
         rows: int,
         most_columns: int,
         dtype: DTypeLike,
-        columns: Callable[[int, int], Iterable[Array]],
+        fill: Callable[[int, Array], object],
     ) -> None:
-        self._columns, self._count = columns, 0
+        self._fill, self._count = fill, 0
         # Each row of this array is a column: of A while that is small, and of Q from then on.
         self._basis = np.empty((most_columns, rows), dtype)
         self._gram: Array | None = None
@@ -64,18 +65,14 @@ class GrowingQR:
     def r(self, count: int) -> Array:
         """Return R of the first `count` columns, which are at least as many as before."""
         start, self._count, A = self._count, count, self._basis[:count]
-        self._fetch(start)
+        self._fill(start, A[start:])
         if self._gram is not None:
             if (R := self._updated(self._gram, start)) is not None:
                 return R
-            self._fetch(0)
+            self._fill(0, A)
         elif A.nbytes * count <= _CHEAP or count > A.shape[1]:
             return upper_triangle(self._geqrf(A.T)[0])
         return self._factored()
-
-    def _fetch(self, start: int) -> None:
-        for k, column in enumerate(self._columns(start, self._count), start):
-            self._basis[k] = column
 
     def _factored(self) -> Array:
         """Replace the columns of A by those of an orthonormal Q, and return R."""
@@ -102,7 +99,7 @@ class GrowingQR:
             return None
         S = self._coefficients[:count, :count]
         R: Array = T.dot(S)
-        # No singular value of T⁻¹ is much below 1, so its Frobenius norm bounds the largest closely.
+        # No singular value of T⁻¹ is much below 1, so the Frobenius norm bounds the largest well.
         if skew**2 - count > _MOST_GROWTH**2:
             growth = np.abs(S).max(axis=0) / _MOST_GROWTH
             return None if (growth > np.abs(R).max(axis=0)).any() else R

@@ -36,10 +36,11 @@ def reduce_system(
     """Eliminate each output's own unknowns, which leaves those of σ (Deschrijver et al. 2008).
 
     A Cholesky factor of the Gram matrix costs a third of Householder's QR, but squares the
-    condition. So it is kept only if the system is mild, and tried only if the previous one was.
+    condition. So it is kept only if the system is mild. It is tried if the previous system was,
+    and without one if the basis is so small that a vain try costs little.
     """
     one = len(samples.y) == 1
-    if previous is None or previous.is_mild:
+    if basis.nbytes <= _BLOCK_BYTES if previous is None else previous.is_mild:
         system = (_one_by_gram if one else _several_by_gram)(basis, n, samples)
         if system is not None and system.is_mild:
             return system

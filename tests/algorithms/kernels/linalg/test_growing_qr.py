@@ -14,7 +14,7 @@ def test_r_is_right_after_each_new_column_and_lost_row(dtype, rows, dominance, r
     columns = parts[0] + 1j * parts[1] if dtype is complex else parts[0]
     columns[rank:] = columns[0] if rank else 0
     columns[:, 6] *= dominance
-    qr = GrowingQR(rows, 12, dtype, lambda start, stop: columns[start:stop])
+    qr = GrowingQR(rows, 12, dtype, lambda k, out: np.copyto(out, columns[k : k + len(out)]))
     for count in range(1, 13):
         columns[:, count - 1 : count] = 0
         qr.remove(slice(count - 1, count))
@@ -27,9 +27,9 @@ def test_updates_keep_small_singular_values_and_read_each_column_once():
     x = np.linspace(-1, 1, 30_000)
     columns, read = np.vander(x, 30, increasing=True).T.copy(), []
 
-    def fetch(start, stop):
-        read.extend(range(start, stop))
-        return columns[start:stop]
+    def fetch(start, out):
+        read.extend(range(start, start + len(out)))
+        out[:] = columns[start : start + len(out)]
 
     qr = GrowingQR(len(x), 30, float, fetch)
     for count in range(1, 31):

@@ -14,17 +14,22 @@ from pathlib import Path
 import click
 
 
-@click.command(help=__doc__)
-@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
-def main(folder: Path) -> None:
-    """Create the environment and install the peers into it."""
+def create_layered(folder: Path) -> Path:
+    """Create an environment that also sees the running one's packages, and return its Python."""
     venv.create(folder, symlinks=sys.platform != "win32")
     paths = sysconfig.get_paths("venv", vars={"base": folder, "platbase": folder})
     link = f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})\n"
     Path(paths["purelib"], "ratbench-environment.pth").write_text(link, encoding="utf-8")
+    return Path(paths["scripts"], "python")
+
+
+@click.command(help=__doc__)
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+def main(folder: Path) -> None:
+    """Create the environment and install the peers into it."""
+    python = create_layered(folder)
     pins = [f"{name}=={importlib.metadata.version(name)}" for name in ("numpy", "scipy")]
     requirements = Path(__file__).with_name("requirements.txt")
-    python = Path(paths["scripts"], "python")
     subprocess.run([python, "-m", "pip", "install", "-q", "-r", requirements, *pins], check=True)
 
 

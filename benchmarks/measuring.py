@@ -65,7 +65,7 @@ def print_table(
     click.echo(f"| {' | '.join(header)} |\n|{'---|' * len(header)}")
     for row in rows:
         click.echo(f"| {' | '.join(row)} |")
-    click.echo(f"\n{machine}" + " LinearizedSystem sizes: the targets do not apply." * quick)
+    click.echo(f"\n{machine}" + " These are reduced sizes." * quick + "\n")
 
 
 def _machine(libraries: Sequence[str]) -> str:

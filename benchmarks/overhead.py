@@ -18,7 +18,7 @@ try:
 except ImportError:  # asv also runs this file against release 0.1.0.
     from ratbench.sweep.scoring import score
 
-from .measuring import figure, interleaved, met, print_table, quick_option
+from .measuring import figure, interleaved, print_table, quick_option
 
 
 def shell(*arguments: object) -> float:
@@ -60,13 +60,13 @@ def _many_fits(counts: tuple[int, int]) -> Iterator[list[str]]:
             table = shell("table", folder)
         each = 1000 * (seconds - start_up) / fits
         measured = f"{figure(each)} ms a fit ({figure(seconds)} s, {figure(start_up)} s to start)"
-        yield [f"{fits:,} trivial fits", measured, "1 ms", met(each <= 1)]
-    yield [f"`ratbench table` of {fits:,} runs", f"{figure(table)} s", "5 s", met(table <= 5)]
+        yield [f"{fits:,} trivial fits", measured]
+    yield [f"`ratbench table` of {fits:,} runs", f"{figure(table)} s"]
 
 
 def _one_fit(repeats: int) -> list[str]:
     seconds = min(sweep_seconds("-p", "exp", "-a", "ssk", "-d", 8) for _ in range(repeats))
-    return ["A sweep of one fit, from the shell", f"{figure(seconds)} s", "3 s", met(seconds < 3)]
+    return ["A sweep of one fit, from the shell", f"{figure(seconds)} s"]
 
 
 def _two_workers(starts: int, rounds: int) -> list[str]:
@@ -83,8 +83,6 @@ def _two_workers(starts: int, rounds: int) -> list[str]:
         f"Two workers against one, {10 * starts} fits of `ssk` on 20,000 samples",
         f"{figure(one / two)}× ({figure(one)} s and {figure(two)} s, with start-up; the fits "
         f"alone took {figure(fitting_one)} s and {figure(fitting_two)} s of processor time)",
-        "1.8×",
-        met(one / two >= 1.8),
     ]
 
 
@@ -112,8 +110,6 @@ def _scoring(label: str, algorithm: str) -> list[str]:
     return [
         f"Scoring `{type(fit.model).__name__}` of degree 20 on `{label}`",
         f"{figure(count)} evaluations, and {figure(1000 * poles.seconds)} ms for its poles",
-        "5 evaluations",
-        met(count <= 5),
     ]
 
 
@@ -130,7 +126,7 @@ def measure(quick: bool) -> Iterator[list[str]]:
 @quick_option
 def main(quick: bool) -> None:
     """Print the table."""
-    print_table(["Work", "Measured", "Target", "Met"], measure(quick), quick)
+    print_table(["Work", "Measured"], measure(quick), quick)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,12 @@
-"""Time each algorithm beside the library that people use for it: `python -m benchmarks.peers`."""
+"""Time each algorithm beside the library that people use for it, or beside the first release.
+
+Name the rows to run, or the tables: everyday, ports or large. Without names, it runs all of them.
+"""
 
 import functools
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import click
 
@@ -10,14 +14,16 @@ from ratbench import Fit, Problem, load_problem
 from ratbench.core.arrays import norm
 from ratbench.core.degree import as_degree
 
+from . import everyday
 from .contenders import Contender, minpack_lm, plugin, polyrat_ssk
-from .measuring import Timing, figure, interleaved, met, print_table, quick_option
+from .measuring import Timing, figure, interleaved, print_table, quick_option
+from .release import Release
 from .workloads import resonances, scattered
 
 
 @dataclass(frozen=True)
 class Row:
-    """One comparison, with the speed-up that it must reach and the one that it aims for.
+    """One comparison on a large problem.
 
     `rounds` is small where the peer takes tens of seconds. With `per_iteration` the ratio is of
     the times for one iteration, since either side may converge early.
@@ -28,8 +34,6 @@ class Row:
     ours: Contender
     peer: str
     theirs: Contender
-    minimum: float
-    aim: float
     rounds: int = 3
     per_iteration: bool = False
 
@@ -38,13 +42,13 @@ def _named(label: str) -> Callable[[], Problem]:
     return functools.partial(load_problem, label)
 
 
-def _ssk(problem: str, degree: str, iterations: int, *targets: float, rounds: int = 2) -> Row:
-    ours, theirs = plugin(f"ssk[iterations={iterations}]"), polyrat_ssk(iterations)
-    return Row(_named(problem), degree, ours, "polyrat", theirs, *targets, rounds=rounds)
+def _ssk(problem: str, degree: str, iterations: int, rounds: int = 2) -> Row:
+    ours, theirs = plugin(f"ssk[iterations={iterations},tolerance=0]"), polyrat_ssk(iterations)
+    return Row(_named(problem), degree, ours, "polyrat", theirs, rounds=rounds)
 
 
-def _aaa(problem: Callable[[], Problem], degree: str, *targets: float, rounds: int = 3) -> Row:
-    return Row(problem, degree, plugin("aaa"), "SciPy", plugin("scipy-aaa"), *targets, rounds)
+def _aaa(problem: Callable[[], Problem], degree: str, rounds: int = 3) -> Row:
+    return Row(problem, degree, plugin("aaa"), "SciPy", plugin("scipy-aaa"), rounds)
 
 
 def rows(quick: bool) -> dict[str, Row]:
@@ -55,16 +59,16 @@ def rows(quick: bool) -> dict[str, Row]:
     lm = plugin(f"lm{ten}"), "MINPACK", minpack_lm(10)
     paaa = plugin("paaa"), "pyMOR", plugin("pymor-paaa")
     return {
-        "ssk-abs-18": _ssk(absolute, "18", 10, 12, 30),
-        "ssk-abs-50": _ssk(absolute, "50", 5, 18, 40),
-        "ssk-penzl1": _ssk("penzl1", "2x2" if quick else "8x8", 20, 5, 10, rounds=3),
-        "ssk-penzl2": _ssk("penzl2", "1x1x1" if quick else "6x6x4", 3, 18, 40),
-        "aaa-abs-18": _aaa(_named(absolute), "18", 4, 10),
-        "aaa-abs-50": _aaa(_named(absolute), "50", 8, 25, rounds=2),
-        "aaa-complex": _aaa(lambda: scattered(1000), "20", 1, 2),
-        "vf": Row(lambda: resonances(500 if quick else 10_000), "40", *vf, 1.5, 4),
-        "paaa": Row(_named("penzl1"), "2x2" if quick else "8x8", *paaa, 2, 8),
-        "lm": Row(_named(absolute), "10", *lm, 2, 5, per_iteration=True),
+        "ssk-abs-18": _ssk(absolute, "18", 10),
+        "ssk-abs-50": _ssk(absolute, "50", 5),
+        "ssk-penzl1": _ssk("penzl1", "2x2" if quick else "8x8", 20, rounds=3),
+        "ssk-penzl2": _ssk("penzl2", "1x1x1" if quick else "6x6x4", 3),
+        "aaa-abs-18": _aaa(_named(absolute), "18"),
+        "aaa-abs-50": _aaa(_named(absolute), "50", rounds=2),
+        "aaa-complex": _aaa(lambda: scattered(1000), "20"),
+        "vf": Row(lambda: resonances(500 if quick else 10_000), "40", *vf),
+        "paaa": Row(_named("penzl1"), "2x2" if quick else "8x8", *paaa),
+        "lm": Row(_named(absolute), "10", *lm, per_iteration=True),
     }
 
 
@@ -81,8 +85,6 @@ def compare(row: Row) -> list[str]:
         _time_and_residual(ours, problem),
         _time_and_residual(theirs, problem),
         f"**{figure(ratio)}×**" + " an iteration" * row.per_iteration,
-        f"{row.minimum:g}× {met(ratio >= row.minimum)}",
-        f"{row.aim:g}× {met(ratio >= row.aim)}",
     ]
 
 
@@ -91,19 +93,44 @@ def _time_and_residual(timing: Timing, problem: Problem) -> str:
     return f"{figure(timing.seconds)} ({norm(problem.y - fit(problem.x)) / norm(problem.y):.2e})"
 
 
-@click.command(help=__doc__)
-@click.argument("names", nargs=-1, type=click.Choice(list(rows(quick=False))), metavar="[ROW]...")
-@quick_option
-def main(names: tuple[str, ...], quick: bool) -> None:
-    """Print the table, or the rows that are named."""
-    chosen = {name: row for name, row in rows(quick).items() if name in names or not names}
+def _print_large(names: list[str], quick: bool) -> None:
     header = ["Row", "Problem", "Peer", "Iterations", "ratbench, s (residual)"]
-    header += ["Peer, s (residual)", "Speed-up", "Minimum", "Aim"]
+    header += ["Peer, s (residual)", "Speed-up"]
+    found = rows(quick)
     cells = (
-        [f"`{name}`", *compare(replace(row, rounds=1) if quick else row)]
-        for name, row in chosen.items()
+        [f"`{name}`", *compare(replace(found[name], rounds=1) if quick else found[name])]
+        for name in names
     )
     print_table(header, cells, quick, ["polyrat", "scikit-rf", "pymor"])
+
+
+TABLES = {"everyday": [*everyday.ROWS], "ports": [*everyday.PORT_ROWS], "large": [*rows(False)]}
+_NAMES = [*TABLES, *(name for names in TABLES.values() for name in names)]
+
+
+@click.command(help=__doc__)
+@click.argument("names", nargs=-1, type=click.Choice(_NAMES), metavar="[ROW]...")
+@click.option(
+    "--release-python",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    envvar="RATBENCH_RELEASE_PYTHON",
+    help="An interpreter that has the first release. By default, one is built from git.",
+)
+@click.option("--cases", is_flag=True, help="Also print each everyday case, to standard error.")
+@quick_option
+def main(names: tuple[str, ...], release_python: Path | None, cases: bool, quick: bool) -> None:
+    """Print the tables, or the rows that are named."""
+    chosen = {
+        table: [row for row in every if not names or table in names or row in names]
+        for table, every in TABLES.items()
+    }
+    with Release(release_python) as release:
+        if chosen["everyday"]:
+            everyday.print_everyday(chosen["everyday"], release, quick, cases)
+        if chosen["ports"]:
+            everyday.print_ports(chosen["ports"], release, quick)
+    if chosen["large"]:
+        _print_large(chosen["large"], quick)
 
 
 if __name__ == "__main__":

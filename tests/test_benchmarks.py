@@ -27,6 +27,30 @@ def test_both_sides_of_a_timing_do_the_same_work():
         assert 1 / factor < ours / theirs < factor
 
 
+def test_an_everyday_row_sums_up_the_cases_that_both_sides_take():
+    pytest.importorskip("skrf")
+    row = table("peers", "everyday-vf")["everyday-vf"]
+    # scikit-rf takes the five degrees of `gustavsen`, and none of `gamma`.
+    assert (row["Cases"], row["Less accurate in"]) == ("5", "0")
+    worst, median, best = (
+        float(re.search(r"[\d.]+", row[key])[0]) for key in ("Worst", "Median speed-up", "Best")
+    )
+    assert worst <= median <= best
+
+
+def test_the_checkout_is_refused_as_its_own_release():
+    with pytest.raises(AssertionError, match="not the release"):
+        table("peers", "everyday-ssk", "--release-python", sys.executable)
+
+
+@pytest.mark.slow
+def test_the_release_is_built_from_git_and_fits_the_same_data():
+    row = table("peers", "ports-vf")["ports-vf"]
+    ours, theirs = map(float, re.findall(r"\((\d\S+)\)", " ".join(row.values())))
+    assert ours == pytest.approx(theirs, rel=0.05)
+    assert ours != theirs
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(("name", "count"), [("roofline", 12), ("growth", 10), ("overhead", 8)])
 def test_each_table_has_all_its_rows(name, count):

@@ -1,6 +1,7 @@
 """A folder of every released format opens whole. Never write these folders again."""
 
 import contextlib
+import dataclasses
 import shutil
 import sqlite3
 from collections import Counter
@@ -10,7 +11,9 @@ import numpy as np
 import pytest
 
 import ratbench
+from ratbench.store.identity import differing_problems
 from ratbench.store.reading import load_errors, load_samples
+from ratbench.store.run import Outcome, Run
 from ratbench.store.writing import Store
 
 
@@ -101,3 +104,76 @@ def test_the_journal_of_a_killed_sweep_of_version_1_is_read_and_folded_in(folder
         store.add([outcome(problem)])
         check(56)
     check(56)
+
+
+@pytest.mark.parametrize("samples", ["kept", "lost"])
+def test_a_network_of_version_1_is_the_same_with_its_impedances(folder, tmp_path, write, samples):
+    network = dataclasses.replace(load_samples(folder, "two-port"), parameter="S", reference=50)
+    if samples == "lost":
+        shutil.rmtree(folder / "samples")
+    row = Outcome(Run("two-port", "new", "1", 0, "failed", data_hash=network.data_hash))
+    write(tmp_path / "new", network, row)
+    assert ratbench.merge([tmp_path / "new", folder], tmp_path / "both").sizes["run"] == 55
+    assert load_samples(tmp_path / "both", "two-port").parameter == "S"
+    assert write(folder, network, row) == []
+    assert ratbench.load(folder).sizes["run"] == 55
+    assert "set aside" in write(folder, dataclasses.replace(network, reference=75))[0]
+
+
+def test_version_1_merges_over_rounding_if_it_has_its_samples(folder, tmp_path, outcome, write):
+    runge = load_samples(folder, "runge")
+    for name, factor in (("rounded", 1 + 1e-15), ("changed", 1 + 2e-9)):
+        problem = dataclasses.replace(runge, y=factor * runge.y)
+        write(tmp_path / name, problem, outcome(problem))
+    assert differing_problems(ratbench.load(folder), ratbench.load(tmp_path / "rounded")) == []
+    assert ratbench.merge([folder, tmp_path / "rounded"], tmp_path / "a").sizes["run"] == 55
+    with pytest.raises(ValueError, match="under another label"):
+        ratbench.merge([folder, tmp_path / "changed"], tmp_path / "b")
+    shutil.rmtree(folder / "samples")
+    with pytest.raises(ValueError, match="format 1 and lacks its samples"):
+        ratbench.merge([folder, tmp_path / "rounded"], tmp_path / "b")
+
+
+@pytest.fixture
+def second(tmp_path):
+    return shutil.copytree(Path(__file__).with_name("format-2"), tmp_path / "format-2")
+
+
+def test_the_five_forms_of_version_2_are_the_function_that_they_fitted(second):
+    names = ("ssk", "aaa", "vf", "thiele", "ratio")
+    models = [ratbench.load_model(second, "runge", name, 2) for name in names]
+    assert {type(model).__name__ for model in models} == {
+        "ArnoldiRatio",
+        "Barycentric",
+        "ContinuedFraction",
+        "PoleResidue",
+        "PolynomialRatio",
+    }
+    assert [model(3.0) for model in models] == pytest.approx([1 / 226] * 5)
+
+
+def test_the_rows_and_samples_of_version_2_open(second):
+    runs = ratbench.load(second)
+    assert runs.attrs["format_version"] == 2
+    line = ratbench.cube(runs, "runge").sel(degree=1, start=0)
+    best = line.sel(algorithm="minimax")
+    # The best fit of degree 1 to an even function is the constant halfway between its extremes.
+    assert 0 < best.lower_bound <= (1 - 1 / 26) / 2 <= best.max_error == best.weighted_max_error
+    assert (best.repeats, best.degree_checked) == (3, 1)
+    assert best.seconds_spread >= 0
+    assert "numpy" in best.libraries.item()
+    assert line.degree_checked.sel(algorithm="polyfit") == 0
+    assert line.message.sel(algorithm="ratio") == "RuntimeError: no lines"
+    ssk = line.sel(algorithm="ssk")
+    assert ssk.history_residual.count() == ssk.iterations
+    assert runs.max_gain.sel(problem="load").item() == pytest.approx(0.5)
+    network = load_samples(second, "load")
+    assert (network.parameter, network.impedances.tolist()) == ("S", [75])
+
+
+def test_the_fingerprints_of_version_2_still_identify_their_samples(second, outcome, write):
+    shutil.rmtree(second / "samples")
+    x = np.linspace(-1, 1, 21)
+    runge = ratbench.Problem("runge", x, (1 + 1e-15) / (1 + 25 * x**2))
+    assert write(second, runge, outcome(runge)) == []
+    assert ratbench.load(second).sizes["run"] == 16

@@ -78,6 +78,8 @@ def expand_label(text: str) -> list[str]:
 def format_label(name: str, options: Mapping[str, Any]) -> str:
     """Return the normal form: keys sorted, and each value in one spelling."""
     inside = ",".join(f"{key}={format_value(options[key])}" for key in sorted(options))
+    # No file of results can hold the bytes of a file name that is not UTF-8.
+    inside = inside.encode(errors="backslashreplace").decode()
     return f"{name}[{inside}]" if inside else name
 
 

@@ -43,7 +43,8 @@ def snapped(points: Array) -> Array:
     sizes, where = np.unique(np.abs(parts).ravel(), return_inverse=True)
     begins = np.r_[True, np.diff(sizes) > _ROUNDING * sizes[1:]]
     first = sizes[begins][np.cumsum(begins) - 1]
-    return np.copysign(first[where].reshape(parts.shape), parts).view(complex)
+    moved: Array = np.copysign(first[where].reshape(parts.shape), parts)
+    return moved.view(complex)
 
 
 def _folded(points: Array) -> Array:

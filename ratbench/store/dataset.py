@@ -53,8 +53,9 @@ def lazy_rows(rows: Array, length: int, fetch: Callable[[Array, int], Array]) ->
     `fetch(numbers, n)` returns the first n values of those rows. Row -1 is all NaN. The data are
     wrapped as xarray wraps a variable of a file, so they can be read, cached and assigned to.
     """
-    lazy = indexing.LazilyIndexedArray(_Rows(rows, length, fetch))
-    return indexing.MemoryCachedArray(indexing.CopyOnWriteArray(lazy))
+    lazy: Any = indexing.LazilyIndexedArray(_Rows(rows, length, fetch))
+    cached: Any = indexing.MemoryCachedArray
+    return cached(indexing.CopyOnWriteArray(lazy))
 
 
 class _Rows(xr.backends.BackendArray):

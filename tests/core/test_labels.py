@@ -73,3 +73,7 @@ scalars = st.booleans() | st.integers(-(2**62), 2**62) | st.floats(allow_nan=Fal
 @given(st.dictionaries(st.sampled_from("abc"), scalars | st.lists(scalars, max_size=3)))
 def test_options_read_back_as_written(options):
     assert parse_label(format_label("f", options)) == ("f", options)
+
+
+def test_a_value_that_is_not_utf8_is_escaped_in_its_label():
+    assert format_label("f", {"table": "d\udce9.txt"}) == r"f[table=d\udce9.txt]"

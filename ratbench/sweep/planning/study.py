@@ -189,7 +189,7 @@ class Study:
     def _named(self) -> dict[str, ProblemSource]:
         """The problems that the study's sweeps named, as far as they can be found here."""
         blocks = [b for s in self.contents.sweeps for b in s.get("request", {}).get("blocks", ())]
-        found = {}
+        found: dict[str, ProblemSource] = {}
         for spec in dict.fromkeys([*self._rows, *(x for each in blocks for x in each["problems"])]):
             with contextlib.suppress(InputError):
                 found |= {each.label: each for each in resolve_problems([spec], self._registry)}

@@ -4,13 +4,14 @@ Rational least squares has many local minima, and each way of starting misses th
 kind of data. So several starts race, and the winner is refined to the end.
 """
 
+import itertools
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 import ratbench
-from ratbench import Degree, Fit
+from ratbench import Barycentric, Degree, Fit, PoleResidue
 from ratbench.toolkit import Array
 
 from .aaa import aaa
@@ -18,10 +19,13 @@ from .kernels.compression import compress_outputs
 from .kernels.polynomial.racing import Search, Start, race, start_at
 from .kernels.polynomial.samples import PolynomialSamples, prepare
 from .kernels.polynomial.selection import EXACT
-from .ssk import ITERATIONS, TOLERANCE, iterates
+from .ssk import ITERATIONS, TOLERANCE, iterates, step
 from .vf import vf
 
 _RUNG_ITERATIONS = 3
+
+_NEARLY_EXACT = 1e-9
+"""A first iterate this good suggests that a lower degree is exact."""
 
 
 @ratbench.algorithm(
@@ -41,8 +45,8 @@ def ssk_robust(
 ) -> Fit:
     """S-SK from several starts, refined by least squares. It has nothing to tune.
 
-    The starts are a climb through lower degrees, `ssk`, the poles of `aaa` and of `vf`, and a
-    polynomial. Each descends toward a minimum of ‖y − p/q‖₂ as in `ssk-refined`, until it joins
+    The starts are `ssk`, the poles of `aaa` and of `vf`, and unless these agree, a climb through
+    lower degrees and a polynomial. Each descends toward a minimum of ‖y − p/q‖₂ as in `ssk-refined`, until it joins
     another or cannot catch the best. Of fits within 0.5 % of each other, it prefers one with no
     pole among real samples, or with stable poles for a frequency response.
 
@@ -79,13 +83,22 @@ def ssk_robust(
     return outputs.restore(race(Search(x, outputs.y, weights, frequency_response, samples), STARTS))
 
 
-def from_lower_degrees(search: Search) -> Start:
+def from_lower_degrees_first(search: Search) -> Start | None:
+    """Climb at once if the degree looks too high. The climb then spares all the other starts."""
+    search.first = step(search.samples, search.samples.weights)
+    return from_lower_degrees(search) if search.first.residual <= _NEARLY_EXACT else None
+
+
+def from_lower_degrees(search: Search) -> Start | None:
     """Climb to the degree in four rungs, each starting from the weight of the one below.
 
     A low degree is well conditioned with no weight at all, which a high one may not be. If a rung
-    is exact, bisection finds the lowest degree that is.
+    is exact, bisection finds the lowest degree that is. It is left out where the other starts
+    agree on a sound fit.
     """
-    samples = search.samples
+    if search.climbed or search.is_unanimous:
+        return None
+    samples, search.climbed = search.samples, True
     top = int(max(samples.numerator.max(), samples.denominator.max()))
     rungs = sorted({top // 4, top // 2, 3 * top // 4, top} - {0}) or [0]
     below, exact, denominator = -1, top + 1, np.ones(len(samples.x))
@@ -103,7 +116,9 @@ def from_lower_degrees(search: Search) -> Start:
 
 def from_ssk(search: Search) -> Start:
     """Run the paper's iteration as `ssk` does. No result may be worse than this one."""
-    steps = iterates(search.samples, search.samples.weights)
+    samples = search.samples
+    first = search.first or step(samples, samples.weights)
+    steps = itertools.chain([first], iterates(samples, samples.weight_for(first.denominator)))
     entry, iterate = search.follow(steps, ITERATIONS, TOLERANCE)
     search.ceilings.append(entry)
     search.settled = bool(entry.trail.converged)
@@ -129,10 +144,11 @@ def from_polynomial(search: Search) -> Start | None:
 
 
 STARTS: tuple[Callable[[Search], Start | None], ...] = (
-    from_lower_degrees,
+    from_lower_degrees_first,
     from_ssk,
     from_aaa,
     from_vector_fitting,
+    from_lower_degrees,
     from_polynomial,
 )
 
@@ -148,26 +164,35 @@ def _from_rival(
     samples = search.samples
     m, n = len(samples.numerator) - 1, len(samples.denominator) - 1
     above = m if any_numerator and m >= n - 1 else n
-    if search.x.ndim > 1 or n == 0 or above + n > np.sum(samples.counts**2) - 0.5:
+    determined = above + n < np.sum(samples.counts**2) - 0.5
+    if search.x.ndim > 1 or n == 0 or not determined or search.is_exact:
         return None
     degree = Degree(above, n)
     fit = rival(search.x, search.y, degree, weights=search.weights, compress=False, **options)
     if above > m:
-        return Start(lambda: _with_roots(fit.model.poles(), samples))
+        return Start(lambda: _denominator(fit.model, samples))
     values = samples.values(fit.model)
     search.enter(fit, residual := samples.residual(values))
-    return Start(lambda: _with_roots(fit.model.poles(), samples), (values, residual))
+    return Start(lambda: _denominator(fit.model, samples), (values, residual))
 
 
-def _with_roots(roots: Array, samples: PolynomialSamples) -> Array:
-    """Return a polynomial with these roots on the samples, real if they and their values are."""
+def _denominator(model: Barycentric | PoleResidue, samples: PolynomialSamples) -> Array:
+    """Return a model's q on the samples, as a real polynomial if the fit is to be real."""
+    if isinstance(model, Barycentric):
+        # Its poles cost more than the fit. Its value at a real point shows the factor's phase.
+        q = model.denominator(np.append(samples.x, np.abs(samples.x).mean()))
+        if np.isfinite(q).all() and q.all():
+            return _real_if_due(q[:-1] / np.sign(q[-1]), samples)
     q = np.ones(len(samples.x), complex)
-    for root in roots:
-        q *= samples.x - root
+    for pole in model.poles():
+        q *= samples.x - pole
         q *= 1 / np.abs(q).max()
-    if np.isrealobj(samples.t) and np.isrealobj(samples.y):
-        return np.asarray(q / q[np.abs(q).argmax()]).real
-    return q
+    return _real_if_due(q, samples)
+
+
+def _real_if_due(q: Array, samples: PolynomialSamples) -> Array:
+    real = np.isrealobj(samples.t) and np.isrealobj(samples.y)
+    return np.asarray(q / q[np.abs(q).argmax()]).real if real else q
 
 
 def _lowered(samples: PolynomialSamples, share: float) -> PolynomialSamples:

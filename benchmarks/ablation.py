@@ -21,7 +21,7 @@ STALLS = "31,39"
 
 def without(name: str) -> Callable[..., Any]:
     """Return ssk-robust less one of its starts, as an algorithm of that start's name."""
-    starts = [start for start in STARTS if start.__name__ != name]
+    starts = [start for start in STARTS if not start.__name__.startswith(name)]
 
     def variant(x, y, degree, *, frequency_response):
         return race(Search(x, y, None, frequency_response, prepare(x, y, degree)), starts)
@@ -32,7 +32,7 @@ def without(name: str) -> Callable[..., Any]:
 
 def variants() -> dict[str, Any]:
     """Return the algorithms to compare, by the labels of their rows."""
-    names = [start.__name__ for start in STARTS]
+    names = [start.__name__ for start in STARTS if not start.__name__.endswith("_first")]
     return {
         "the whole method": "ssk-robust",
         **{f"without the start {name.replace('_', ' ')}": without(name) for name in names},

@@ -77,9 +77,10 @@ class Search:
     Attributes:
         ceilings: Entries whose residuals the result must not exceed for the sake of better poles.
         minima: The last iterate of each descent that converged.
+        first: The first iterate of S-SK, once a start has computed it.
+        climbed: Whether the lower degrees have been tried.
         settled: Whether the S-SK iteration has converged.
-        started: How many starts have given a denominator.
-        joined: How many of them were bound for a minimum that was known already.
+        joined: Whether a start was bound for a minimum that was known already.
     """
 
     x: Array
@@ -91,9 +92,10 @@ class Search:
     ceilings: list[Entry] = field(default_factory=list)
     history: list[Step] = field(default_factory=list)
     minima: list[RatioIterate] = field(default_factory=list)
+    first: RatioIterate | None = None
+    climbed: bool = False
     settled: bool = False
-    started: int = 0
-    joined: int = 0
+    joined: bool = False
 
     @property
     def least(self) -> float:
@@ -107,8 +109,8 @@ class Search:
 
     @property
     def is_unanimous(self) -> bool:
-        """Whether several starts have all led to one minimum, and it has no harmful pole."""
-        agreed = 0 < self.joined == self.started - 1
+        """Whether two starts have led to the only minimum in sight, and it has no harmful pole."""
+        agreed = self.joined and len(self.minima) == 1 and not self.is_exact
         return agreed and self.least < math.inf and not _best_of(self.entries).has_harmful_pole
 
     def follow(
@@ -129,7 +131,7 @@ class Search:
         self.ceilings.append(self.entries[-1])
 
     def joins(self, values: Array, residual: float) -> bool:
-        """Return whether a fit lies in the bowl around the known minimum, and count it if so.
+        """Return whether a fit lies in the bowl around the known minimum, and note it if so.
 
         There the minimum's error is orthogonal to their difference, so by Pythagoras the sum of
         squares rises by the square of their distance. Toward another minimum it rises by less.
@@ -142,7 +144,7 @@ class Search:
         distance = self.samples.distances(values, self.minima[0].values)[1]
         rise = residual * residual - (1 - 2 * _RACE_TOLERANCE) * least * least
         inside = distance <= _BASIN * least and rise >= _RISE * distance**2
-        self.joined += inside
+        self.joined |= inside
         return inside
 
     def note_breakdown(self) -> None:
@@ -181,7 +183,7 @@ def race(search: Search, starts: Iterable[Callable[[Search], Start | None]]) -> 
                 _descend(search, start)
         except np.linalg.LinAlgError:
             search.note_breakdown()
-        if search.is_exact:
+        if search.climbed and search.is_exact:
             break
     if search.least == math.inf:
         raise np.linalg.LinAlgError("every start broke down, or led to a pole on a sample")
@@ -226,7 +228,6 @@ def _best_of(entries: list[Entry]) -> Entry:
 
 
 def _descend(search: Search, start: Start) -> None:
-    search.started += 1
     if start.fit is None or not search.joins(*start.fit):
         steps = refine(search.samples, start.denominator(), _RACE_TOLERANCE)
         search.follow(_while_promising(steps, search), _RACE_ITERATIONS)

@@ -46,9 +46,9 @@ def ssk_robust(
     """S-SK from several starts, refined by least squares. It has nothing to tune.
 
     The starts are `ssk`, the poles of `aaa` and of `vf`, and unless these agree, a climb through
-    lower degrees and a polynomial. Each descends toward a minimum of ‖y − p/q‖₂ as in `ssk-refined`, until it joins
-    another or cannot catch the best. Of fits within 0.5 % of each other, it prefers one with no
-    pole among real samples, or with stable poles for a frequency response.
+    lower degrees and a polynomial. Each descends toward a minimum of ‖y − p/q‖₂ as in
+    `ssk-refined`, until it joins another or cannot catch the best. Of fits within 0.5 % of each
+    other, it prefers one with no pole among real samples, or stable poles for a frequency response.
 
     Args:
         x: Points, (M,) in one variable and (M, d) in d.
@@ -98,7 +98,8 @@ def from_lower_degrees(search: Search) -> Start | None:
     """
     if search.climbed or search.is_unanimous:
         return None
-    samples, search.climbed = search.samples, True
+    search.climbed = True
+    samples = search.samples
     top = int(max(samples.numerator.max(), samples.denominator.max()))
     rungs = sorted({top // 4, top // 2, 3 * top // 4, top} - {0}) or [0]
     below, exact, denominator = -1, top + 1, np.ones(len(samples.x))

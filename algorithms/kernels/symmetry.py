@@ -116,7 +116,7 @@ def reflect_upward(x: Array, y: Array) -> tuple[Array, Array]:
 def _order(x: Array, values_of: Callable[[], Array]) -> Array:
     """Return an order of the samples that rounding does not change; repeats go by their values."""
     position = _SLANT * x.real + x.imag
-    order = position.argsort(kind="stable")
+    order: Array = position.argsort(kind="stable")
     position = position[order]
     apart = position[1:] - position[:-1] > 4 * _POINT_ROUNDING * np.abs(x[order[1:]])
     if apart.all():
@@ -124,4 +124,4 @@ def _order(x: Array, values_of: Callable[[], Array]) -> Array:
     values = values_of()
     mixed = values[order] @ np.cos(np.arange(values.shape[1]))
     group = np.concatenate([[0], np.cumsum(apart)])
-    return order[np.lexsort((x[order].real, _SLANT * mixed.real + mixed.imag, group))]
+    return order.take(np.lexsort((x[order].real, _SLANT * mixed.real + mixed.imag, group)))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..core.problem import Problem
-from .fingerprint import fingerprint
+from .encoding.fingerprint import fingerprint
 from .run import Run, RunKey
 
 

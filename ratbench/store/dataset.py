@@ -11,9 +11,9 @@ from xarray.core import indexing
 
 from ..core.arrays import Array
 from ..core.degree import natural_order
-from .columns import MEANINGS, to_attributes, to_columns
 from .contents import Contents
-from .histories import HISTORIES, longest, padded
+from .encoding.columns import MEANINGS, to_attributes, to_columns
+from .encoding.histories import HISTORIES, longest, padded
 from .run import RunKey
 
 

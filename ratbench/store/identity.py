@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from ..core.errors import InputError
-from .fingerprint import fingerprint, fingerprints_agree
-from .samples import read_samples
+from .encoding.fingerprint import fingerprint, fingerprints_agree
+from .encoding.samples import read_samples
 
 if TYPE_CHECKING:
     import xarray as xr

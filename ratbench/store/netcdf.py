@@ -15,10 +15,17 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.degree import natural_order
 from ..core.errors import InputError
-from .columns import FORMAT_VERSION, MEANINGS, TYPES, from_columns, to_attributes, to_columns
 from .contents import Contents
+from .encoding.columns import (
+    FORMAT_VERSION,
+    MEANINGS,
+    TYPES,
+    from_columns,
+    to_attributes,
+    to_columns,
+)
+from .encoding.histories import CHUNK, HISTORIES, longest, read_histories, write_histories
 from .files import refuse_if_unreadable, replace_file
-from .histories import CHUNK, HISTORIES, longest, read_histories, write_histories
 from .run import RunKey
 
 _LONG_TEXTS = ("message", "traceback")

@@ -13,15 +13,15 @@ from ..core.labels import format_label, parse_label
 from ..core.problem import Problem
 from ..models.base import RationalModel
 from .contents import Contents
+from .encoding.migration import read_old_journal
+from .encoding.samples import read_samples
 from .files import DATASET, JOURNAL, Folder, find_folder
 from .identity import hashes
 from .journal import read_journal
-from .migration import read_old_journal
 from .netcdf import read_descriptions, read_netcdf
 from .packing import unpack_errors, unpack_model
 from .payloads import read_payload, whole_runs
 from .run import Run, RunKey
-from .samples import read_samples
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -12,19 +12,19 @@ from typing import Any, Self
 
 from ..core.errors import InputError
 from ..core.problem import Problem
-from .columns import clean_text
 from .contents import Contents, describe_problem
 from .database import explain_locking
+from .encoding.columns import clean_text
+from .encoding.migration import read_old_journal
+from .encoding.samples import copy_samples, samples_path, write_samples
 from .files import DATASET, JOURNAL, SET_ASIDE, Folder
 from .identity import hashes, identified, joined, same_problem
 from .journal import Journal
 from .locking import lock_folder
-from .migration import read_old_journal
 from .netcdf import write_netcdf
 from .payloads import Payloads, read_payloads, whole_runs
 from .reading import read_contents
 from .run import Outcome, Run, RunKey
-from .samples import copy_samples, samples_path, write_samples
 
 _CHECKPOINT_SECONDS = 30.0
 _CHECKPOINT_SHARE = 0.02

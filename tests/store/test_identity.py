@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import ratbench
 from ratbench.store.contents import describe_problem
-from ratbench.store.fingerprint import fingerprint, fingerprints_agree
+from ratbench.store.encoding.fingerprint import fingerprint, fingerprints_agree
 from ratbench.store.identity import differing_problems, same_problem
 from ratbench.store.reading import load_errors
 

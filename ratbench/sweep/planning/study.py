@@ -17,11 +17,11 @@ from ...core.problem import Problem
 from ...core.registry import Registry
 from ...readers.loading import ProblemSource, list_problems, resolve_grids, resolve_problems
 from ...store.contents import Contents
+from ...store.encoding.samples import read_samples, samples_path
 from ...store.files import DATASET, find_folder
 from ...store.identity import Description, hashes, identified, joined, same_problem
 from ...store.reading import read_contents
 from ...store.run import Run, RunKey
-from ...store.samples import read_samples, samples_path
 from ..plugin_code.sources import is_installed
 from .request import Block
 from .settings import LEADERBOARD

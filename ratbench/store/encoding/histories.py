@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
+from ...core.arrays import Array
 
 HISTORIES = ("history_residual", "history_step", "history_condition")
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import InputError, RatbenchWarning
-from ..core.problem import Problem
-from .files import SAMPLES, refuse_if_unreadable, replace_file
+from ...core.errors import InputError, RatbenchWarning
+from ...core.problem import Problem
+from ..files import SAMPLES, refuse_if_unreadable, replace_file
 
 _ARRAYS = ("x", "y", "weights", "test_x", "test_y")
 

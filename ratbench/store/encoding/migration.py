@@ -5,9 +5,9 @@ from math import isnan, nan
 from pathlib import Path
 from typing import Any
 
-from .database import query
-from .files import JOURNAL
-from .run import Run
+from ..database import query
+from ..files import JOURNAL
+from ..run import Run
 
 
 def from_format_1(fields: Mapping[str, Any]) -> Run:

@@ -12,8 +12,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.problem import Problem
+from ...core.arrays import Array
+from ...core.problem import Problem
 
 _UNIT = 1e-11
 """A sum is stored in this unit, modulo 2**16."""

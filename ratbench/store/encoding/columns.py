@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
-from .contents import Contents
+from ...core.arrays import Array
+from ..contents import Contents
+from ..run import Run
 from .migration import from_format_1
-from .run import Run
 
 FORMAT_VERSION = 2
 

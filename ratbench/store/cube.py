@@ -125,24 +125,25 @@ def _along_options(
 
 
 def _family(runs: xr.Dataset, problem: str, names: Sequence[str]) -> dict[str, dict[str, Any]]:
-    """Return all the options of each label that differs from `problem` in `names` alone."""
+    """Return all the options of each label that differs from `problem` in `names` alone.
+
+    Options that `problem` leaves out have their default, or else the one value that occurs.
+    """
     known = label_options(runs, "problem")
-    if (
-        problem in known
-        and "[" not in problem
-        and not any(each.startswith(f"{problem}[") for each in known)
-    ):
-        return {problem: known[problem][1]}
-    found = {}
+    families: dict[str, dict[str, dict[str, Any]]] = {}
     for name, wanted in map(parse_label, expand_label(problem)):
         for label, (own, values) in known.items():
             if own == name and all(values.get(key) == value for key, value in wanted.items()):
-                written = parse_label(label)[1] if label != own else {}
-                if written.keys() <= {*names, *wanted}:
-                    found[label] = values
-    if not found:
-        raise unknown_name("problem", problem, {_without(label, set(names)) for label in known})
-    return found
+                families.setdefault(_without(label, {*names, *wanted}), {})[label] = values
+    name = parse_label(problem)[0]
+    if name in families or len(families) == 1:
+        return families.get(name) or families.popitem()[1]
+    if families:
+        raise InputError(
+            f'"{problem}" may be {" or ".join(list(families)[:3])}; name one, or make the option '
+            "that varies a dimension too"
+        )
+    raise unknown_name("problem", problem, {_without(label, set(names)) for label in known})
 
 
 def _without(label: str, keys: set[str]) -> str:

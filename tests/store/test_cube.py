@@ -67,3 +67,10 @@ def test_a_plugins_defaults_come_from_the_record_of_its_sweep():
 def test_a_wrong_axis_is_explained(problem, options, message):
     with pytest.raises(ValueError, match=message):
         ratbench.cube(RUNS, problem, options)
+
+
+def test_an_option_that_has_one_value_need_not_be_named():
+    rows = {(f"log[noise=0.1,seed={seed}]", "aaa"): seed for seed in (1, 2)}
+    assert ratbench.cube(dataset(rows), "log", "seed").residual.squeeze().values.tolist() == [1, 2]
+    with pytest.raises(ValueError, match=r"may be log\[noise=0.1\] or log\[noise=0.2\]"):
+        ratbench.cube(dataset(rows | {("log[noise=0.2]", "aaa"): 3}), "log", "seed")

@@ -103,7 +103,7 @@ def _is_problem(value: Any) -> bool:
 def _study(value: Any) -> str | Path:
     if not _is_path(value) or value == "":
         raise _Expected(f'"{LEADERBOARD}" or a results folder')
-    return LEADERBOARD if value == LEADERBOARD else _path(value)
+    return LEADERBOARD if isinstance(value, str) and value.lower() == LEADERBOARD else _path(value)
 
 
 def _plugins(value: Any) -> tuple[Path, ...]:

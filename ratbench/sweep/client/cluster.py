@@ -36,18 +36,28 @@ def connect(venue: Venue, slots: int) -> Iterator[Client]:
     with contextlib.ExitStack() as stack:
         # Dask's tracebacks would bury the one message that the sweep gives.
         stack.enter_context(silence_logging_cmgr(logging.CRITICAL))
-        if venue.scheduler or venue.scheduler_file:
-            yield stack.enter_context(_dial(venue))
-            return
-        if venue.cluster:
-            limits = _adaptive_limits(venue.cluster.get("adapt", False), venue.workers)
-            cluster = stack.enter_context(start_cluster(venue.cluster, venue.dashboard))
-            _scale(cluster, None if limits else venue.workers)
-            if limits:
-                _adapt(cluster, limits)
-        else:
-            cluster = stack.enter_context(embedded_cluster(slots, venue.dashboard))
-        yield stack.enter_context(Client(cluster, set_as_default=False))
+        # Dask's streams would keep their last thousand messages, with the samples in them.
+        with dask.config.set({"distributed.admin.low-level-log-length": 0}):
+            if venue.scheduler or venue.scheduler_file:
+                client = _dial(venue)
+            else:
+                client = Client(stack.enter_context(_own(venue, slots)), set_as_default=False)
+            stack.enter_context(client)
+        yield client
+
+
+@contextlib.contextmanager
+def _own(venue: Venue, slots: int) -> Iterator[Any]:
+    if not venue.cluster:
+        with embedded_cluster(slots, venue.dashboard) as cluster:
+            yield cluster
+        return
+    limits = _adaptive_limits(venue.cluster.get("adapt", False), venue.workers)
+    with start_cluster(venue.cluster, venue.dashboard) as cluster:
+        _scale(cluster, None if limits else venue.workers)
+        if limits:
+            _adapt(cluster, limits)
+        yield cluster
 
 
 def memory_note(table: Mapping[str, Any], terms: Terms) -> str:

@@ -18,6 +18,7 @@ from distributed import Client, Future, KilledWorker
 from ... import __version__
 from ...core.errors import InputError
 from ...store.run import Outcome
+from ..interrupts import uninterrupted
 from ..planning.plan import Plan
 from ..protocol import Batch, Finished, Job
 from .attempts import Attempts
@@ -70,9 +71,11 @@ class Dispatcher:
     def outcomes(self) -> Iterator[list[Outcome]]:
         """Yield what has arrived, several times a second even if that is nothing, to the end."""
         while self._backlog or self._flying or self._suspects:
-            self._counter.update()
-            self._fill()
-            done, _ = concurrent.futures.wait(self._flying, _TICK_SECONDS, "FIRST_COMPLETED")
+            # A stop inside these could leave a future locked, and Dask's thread waiting for ever.
+            with uninterrupted():
+                self._counter.update()
+                self._fill()
+                done, _ = concurrent.futures.wait(self._flying, _TICK_SECONDS, "FIRST_COMPLETED")
             for key, job, reason in self._attempts.hopeless(self._batches):
                 yield self._give_up(key, job, reason)
             answers = [(self._land(each), each.result()) for each in done & self._flying.keys()]
@@ -169,8 +172,9 @@ class Dispatcher:
         run = batch.problem, batch.jobs[0]
         self._losses[run] += len(batch.jobs) == 1
         if self._losses[run] < _MOST_LOSSES - 1:
-            for job in batch.jobs:
-                self._submit(batch._replace(jobs=[job]))
+            with uninterrupted():
+                for job in batch.jobs:
+                    self._submit(batch._replace(jobs=[job]))
         elif self._losses[run] < _MOST_LOSSES:
             # Dask also blames the tasks that were only waiting on a worker that died.
             self._suspects.append(batch)

@@ -5,15 +5,12 @@ import os
 import re
 import sys
 import time
-from dataclasses import replace
 
 import numpy as np
 import psutil
 import pytest
 
 import ratbench
-from ratbench.sweep.planning.request import make_request
-from ratbench.sweep.session import run_sweep
 
 FAULTS = """
 import ctypes, os, signal, subprocess, sys, threading, time
@@ -254,9 +251,7 @@ def test_repeats_get_equal_inputs_and_the_model_is_scored_once(tmp_path):
         time.sleep([0.4, 0.1, 0.7][len(re.findall(" ", log.read_text())) // 2 % 3])
         return lambda x: note("scored") or x
 
-    given = {"problems": ratbench.Problem("p", X, X), "algorithms": uneven, "degrees": 1}
-    request = make_request(given | {"starts": 1, "workers": 1})
-    runs = run_sweep(replace(request, terms=replace(request.terms, repeat=3)))
+    runs = ratbench.run(ratbench.Problem("p", X, X), uneven, 1, starts=1, repeat=3, workers=1)
     lines = log.read_text().splitlines()
     assert lines == [*[lines[0]] * 3, "scored", *[lines[4]] * 3, "scored"]
     assert lines[0] != lines[4]

@@ -1,0 +1,30 @@
+import concurrent.futures
+import signal
+
+import pytest
+
+import ratbench
+from ratbench.sweep.client.cluster import connect
+from ratbench.sweep.planning.request import Venue
+
+
+def test_a_stop_waits_until_no_future_is_locked(monkeypatch):
+    wait, returned = concurrent.futures.wait, []
+
+    def interrupted(*arguments):
+        signal.raise_signal(signal.SIGINT)
+        returned.append(wait(*arguments))
+        return returned[-1]
+
+    monkeypatch.setattr(concurrent.futures, "wait", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        ratbench.run("exp", "aaa", 1)
+    assert len(returned) == 1
+
+
+def test_dask_keeps_no_samples_in_its_logs():
+    with connect(Venue(), 1) as client:
+        assert ratbench.run("exp", "aaa", 1, client=client).status.item() == "ok"
+        scheduler, worker = client.cluster.scheduler, client.cluster.workers[0]
+        streams = [client.scheduler_comm, worker.batched_stream, *scheduler.stream_comms.values()]
+        assert [len(stream.recent_message_log) for stream in streams] == [0, 0, 0]

@@ -8,7 +8,7 @@ import scipy.linalg
 
 from ratbench.toolkit import Array, PartialFractions
 
-from ..linalg.lapack import gram, lapack
+from ..linalg.lapack import blas, gram, lapack
 from ..linalg.qr import stacked_r
 from .pole_system import PoleSystem
 from .samples import FractionSamples
@@ -46,6 +46,10 @@ def reduce_system(
             return system
     if one:
         return PoleSystem.of_one(stacked_r(_blocks(basis, n, samples), overwrite=True), len(basis))
+    if previous is not None and previous.has_mild_parts:
+        system = _several_by_gram(basis, n, samples, project=True)
+        if system is not None and system.has_mild_parts:
+            return system
     return _several_by_qr(basis, n, samples)
 
 
@@ -63,19 +67,34 @@ def _one_by_gram(basis: Array, n: int, samples: FractionSamples) -> PoleSystem |
     return None if R is None else PoleSystem.of_one(R, len(basis))
 
 
-def _several_by_gram(basis: Array, n: int, samples: FractionSamples) -> PoleSystem | None:
-    """Sum the outputs' Gram matrices in one product, so that each costs only its overlap with Φ."""
+def _several_by_gram(
+    basis: Array, n: int, samples: FractionSamples, *, project: bool = False
+) -> PoleSystem | None:
+    """Sum the outputs' Gram matrices in one product, so that each costs only its overlap with Φ.
+
+    The remainder's Gram matrix is then a difference, which cancels where the fit is close. With
+    `project`, each output's remainder is formed first.
+    """
     weighted = _equations(basis * samples.typed_weights, samples)
     if (R := _cholesky(gram(weighted))) is None:
         return None
-    products, adjoint = np.empty((n + 1, len(samples.x)), basis.dtype), weighted.T.conj()
-    overlaps = np.empty((len(samples.y), len(basis), n + 1), R.dtype)
+    inverse, gemm = lapack("trtri", R.dtype)(R)[0], blas("gemm", R.dtype)
+    products, remainders = np.empty((n + 1, len(samples.x)), basis.dtype), []
+    block, overlaps = (
+        _equations(products, samples),
+        np.empty((len(samples.y), len(R), n + 1), R.dtype),
+    )
     for weighted_y, overlap in zip(samples.weighted_y, overlaps, strict=True):
         _multiply(basis[:n], weighted_y, products)
-        np.matmul(adjoint, _equations(products, samples), overlap)
-    overlaps = lapack("trtri", R.dtype)(R)[0].T.conj() @ overlaps
-    _multiply(basis[:n], samples.magnitudes, products)
-    remainder = _cholesky(gram(_equations(products, samples)) - gram(overlaps.reshape(-1, n + 1)))
+        overlap[:] = inverse.T.conj().dot(gemm(1, weighted, block, trans_a=2))
+        if project:
+            remainders.append(
+                gram(gemm(-1, weighted, inverse.dot(overlap), 1, block, overwrite_c=True))
+            )
+    if not project:
+        _multiply(basis[:n], samples.magnitudes, products)
+        remainders = [gram(block), -gram(overlaps.reshape(-1, n + 1))]
+    remainder = _cholesky(functools.reduce(np.add, remainders))
     return None if remainder is None else PoleSystem.of_several(R, overlaps, remainder)
 
 

@@ -32,6 +32,8 @@ class PoleSystem(NamedTuple):
         basis_sizes: The norms of the columns of WΦ, (n + K,).
         sizes: The norms of the stacked columns of W diag(y) Ψ, (n + 1,).
         amplification: The norm of the inverse of the whole system's R, with columns of unit norm.
+        has_mild_parts: Whether Gram matrices would do for Φ and for the remainder, each by itself.
+            This is found for several outputs only.
     """
 
     triangle: Array
@@ -40,6 +42,7 @@ class PoleSystem(NamedTuple):
     basis_sizes: Array
     sizes: Array
     amplification: float
+    has_mild_parts: bool = False
 
     @classmethod
     def of_one(cls, R: Array, terms: int) -> Self:
@@ -51,12 +54,15 @@ class PoleSystem(NamedTuple):
     @classmethod
     def of_several(cls, triangle: Array, overlaps: Array, remainder: Array) -> Self:
         """Complete the parts, given Q*W diag(y) Ψ for each output, (outputs, n + K, n + 1)."""
-        basis_sizes = np.sqrt(_squares(triangle))
-        sizes = np.sqrt(_squares(overlaps.reshape(-1, len(remainder))) + _squares(remainder))
+        basis_sizes, left = np.sqrt(_squares(triangle)), _squares(remainder)
+        sizes = np.sqrt(_squares(overlaps.reshape(-1, len(remainder))) + left)
         first, last = basis_sizes[:, None] * _inverse(triangle), _inverse(remainder)
-        blocks = first, first @ overlaps @ last, last.T * sizes
-        amplification = math.hypot(*map(norm, blocks))
-        return cls(triangle, overlaps[..., -1].T, remainder, basis_sizes, sizes, amplification)
+        of_basis, of_remainder = norm(first), norm(last.T * np.sqrt(left))
+        whole = math.hypot(of_basis, norm(first @ overlaps @ last), norm(last.T * sizes))
+        # What the projection leaves of Φ, about ε · of_basis, must be small beside the remainder.
+        mild_parts = of_basis * whole < _MILD**2 and of_remainder < _MILD
+        projections = overlaps[..., -1].T
+        return cls(triangle, projections, remainder, basis_sizes, sizes, whole, mild_parts)
 
     @property
     def is_mild(self) -> bool:

@@ -49,8 +49,9 @@ def paired(poles: Array) -> Array:
 
 def _cells(positions: Array, count: int) -> tuple[Array, Array]:
     """Split a line into `count` cells that hold equally many points; return middles and widths."""
-    distinct = np.unique(positions)
-    ranks = np.linspace(0, len(distinct) - 1, 2 * count + 1)
+    positions = np.sort(positions)
+    distinct = positions[np.concatenate([[True], positions[1:] != positions[:-1]])]
+    ranks = np.arange(2 * count + 1) * ((len(distinct) - 1) / max(2 * count, 1))
     marks = np.interp(ranks, np.arange(len(distinct)), distinct)
     widths = marks[2::2] - marks[:-2:2] if len(distinct) > 1 else np.ones(count)
     return marks[1::2], np.maximum(widths, _NARROWEST)

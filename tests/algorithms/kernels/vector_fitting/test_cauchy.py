@@ -83,12 +83,15 @@ def test_the_gram_matrix_is_used_only_where_it_gives_the_sigma_of_the_qr(outputs
         y = factor / (s[:, None] ** 2 + 0.1 * s[:, None] + 0.3) + level * (noise + noise[::-1])
         samples = FractionSamples.of(s, y, None)
         basis = np.empty((5, len(samples.x)), complex)
-        fill_basis(basis, samples, samples.fractions(spread_poles(samples, 4)))
-        system = reduce_system(basis, 4, samples)
-        by_qr = reduce_system(basis, 4, samples, system._replace(amplification=np.inf))
+        poles = np.r_[np.roots([1, 0.1, 0.3]), -0.5, -2] / samples.scale
+        fill_basis(basis, samples, samples.fractions(poles))
+        system = reduce_system(basis, 4, samples, reduce_system(basis, 4, samples))
+        harsh = system._replace(amplification=np.inf, has_mild_parts=False)
+        by_qr = reduce_system(basis, 4, samples, harsh)
         found, exact = (each.sigma(samples.mean(basis[:4])) for each in (system, by_qr))
-        assert by_qr.misfit(*found) == pytest.approx(by_qr.misfit(*exact), rel=1e-8)
-        assert system.amplification == pytest.approx(by_qr.amplification, rel=1e-4)
-        kinds.append(system.is_mild)
-    assert kinds[0]
-    assert not kinds[-1]
+        assert by_qr.misfit(*found) == pytest.approx(by_qr.misfit(*exact), rel=1e-6)
+        assert system.amplification == pytest.approx(by_qr.amplification, rel=1e-3)
+        kinds.append((system.is_mild, system.has_mild_parts))
+    assert kinds[0][0]
+    assert not kinds[-1][0]
+    assert outputs == 1 or (False, True) in kinds

@@ -231,3 +231,10 @@ def test_passive_holds_the_gain_to_one_at_all_frequencies(mirrored):
 def test_passive_is_refused_where_it_has_no_meaning(keywords, reason):
     with pytest.raises(ValueError, match=reason):
         ratbench.fit("vf", AXIS, 1 / (AXIS + 2), 1, passive=True, **keywords)
+
+
+@pytest.mark.parametrize("factor", [1, 1.1, 1.3, 1.5, 1.7])
+def test_an_odd_function_does_not_settle_on_the_symmetric_poles_of_an_even_degree(factor):
+    x = np.exp(2j * np.pi * np.arange(1000) / 1000)
+    y = factor * np.tan(16 * x)
+    assert residual(ratbench.fit("vf", x, y, 20), x, y) < 1e-7

@@ -9,6 +9,9 @@ from .samples import FractionSamples
 _DAMPING = 0.01
 """On the imaginary axis, a starting pole's damping is this share of the gap to the next pole."""
 
+_SKEW = 1e-3
+"""The ring leans a little, or on even and odd functions its poles could never leave symmetry."""
+
 _NARROWEST = 1e-100
 """Closer to a sample than this, the square of a partial fraction could overflow."""
 
@@ -30,7 +33,7 @@ def spread_poles(samples: FractionSamples, n: int) -> Array:
         if not samples.real:
             return upper
     else:
-        angles = np.pi * np.arange(1, 2 * pairs, 2) / max(n, 1)
+        angles = np.pi * (np.arange(1, 2 * pairs, 2) + _SKEW) / max(n, 1)
         upper = middle + radius * (1 + 1 / max(n, 1)) * np.exp(1j * angles)
     lower = upper.conj() + 2j * middle.imag
     return np.concatenate([upper, lower, np.full(n % 2, middle - 2 * radius)])

@@ -41,7 +41,9 @@ def pole_offsets(support: Array, weights: Array) -> Array:
     To first order that is wⱼ over the rest of the denominator, Σ wₖ / (zⱼ − zₖ).
     """
     rest = np.abs(weights @ cauchy_columns(support, support))
-    return np.divide(np.abs(weights), rest, out=np.where(weights == 0, 0, np.inf), where=rest > 0)
+    offsets: Array = np.where(weights == 0, 0, np.inf)
+    np.divide(np.abs(weights), rest, out=offsets, where=rest > 0)
+    return offsets
 
 
 def tangential_loewner(left: Distinct, right: Distinct, columns: int, *, paired: bool) -> Array:

@@ -60,7 +60,7 @@ class FractionSamples:
     @cached_property
     def magnitudes(self) -> Array:
         """The norm of the weighted values over the outputs, (M,), in the type of x."""
-        return np.linalg.norm(self.weighted_y, axis=0).astype(self.x.dtype)
+        return np.asarray(np.linalg.norm(self.weighted_y, axis=0), self.x.dtype)
 
     @cached_property
     def disc(self) -> tuple[complex, float]:

@@ -11,7 +11,7 @@ import ratbench
 from ratbench.models.poles import are_on_interval
 from ratbench.toolkit import Array, norm
 
-from .measuring import figure, met, print_table, quick_option
+from .measuring import figure, print_table, quick_option
 
 FUNCTIONS: dict[str, Callable[[Array], Array]] = {
     "exp": np.exp,
@@ -67,7 +67,6 @@ def _rows(found: Study) -> Iterator[list[str]]:
             f"`{name}`",
             *(figure(each) for each in (np.median(ratios), ratios.mean(), ratios.max())),
             f"{poles.sum()} of {len(poles)}",
-            met(ratios.mean() <= 0.7 and poles.mean() < 0.01) if name == "auto" else "",
         ]
 
 
@@ -77,14 +76,7 @@ def _rows(found: Study) -> Iterator[list[str]]:
 def main(quick: bool, seed: int) -> None:
     """Print the table."""
     found = study((1e-3,), (6, 12), seed) if quick else study(seed=seed)
-    header = [
-        "Algorithm",
-        "Median ratio",
-        "Mean",
-        "Worst",
-        "Fits with a pole on the interval",
-        "Met",
-    ]
+    header = ["Algorithm", "Median ratio", "Mean", "Worst", "Fits with a pole on the interval"]
     print_table(header, _rows(found), quick)
 
 

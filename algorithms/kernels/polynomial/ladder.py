@@ -120,7 +120,7 @@ class RatioLadder:
     def _levels(self) -> tuple[Array, Array]:
         """The level at which each term of the numerator, and of the denominator, comes in."""
 
-        def of(exponents: Array, degree: object) -> Array:
+        def of(exponents: Array, degree: int | tuple[int, ...]) -> Array:
             return np.asarray(exponents.max(axis=1) if np.ndim(degree) else exponents.sum(axis=1))
 
         samples, ceiling = self.samples, self.ceiling

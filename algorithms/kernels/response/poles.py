@@ -24,7 +24,8 @@ def admissible(poles: Array, samples: ResponseSamples, stable: bool) -> Array:
     poles = poles / np.maximum(sizes / (_FARTHEST * samples.top), 1)
     lowest = np.abs(samples.s[samples.s != 0]).min(initial=samples.top)
     damping = np.maximum(np.abs(poles.real), _LEAST_DAMPING * np.maximum(np.abs(poles), lowest))
-    return np.where((poles.real > 0) & (not stable), damping, -damping) + 1j * poles.imag
+    unstable = (poles.real > 0) & (not stable)
+    return np.asarray(np.where(unstable, damping, -damping) + 1j * poles.imag)
 
 
 def grown(fit: PoleFit, count: int) -> Array:

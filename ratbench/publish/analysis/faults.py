@@ -41,7 +41,8 @@ class Inspector:
     @cached_property
     def is_scattering(self) -> bool:
         """Whether the problem holds S-parameters."""
-        return self.facts.get("parameter") == "S" or self.results.runs["max_gain"].notna().any()
+        has_gain = bool(self.results.runs["max_gain"].notna().any())
+        return has_gain or self.facts.get("parameter") == "S"
 
     @cached_property
     def samples(self) -> Problem | None:

@@ -157,7 +157,8 @@ class _Rule:
 
     def avoidable_faults(self, pool: Sequence[Row], remarks: list[str]) -> list[Fault]:
         """Return the faults that a run near the best is free of, the gravest having precedence."""
-        inspector, avoided = self.inspector, []
+        inspector = self.inspector
+        avoided: list[Fault] = []
         sound = _SOUND_FOR_S if inspector.is_scattering else 0.0
         for fault, harmless, words in (
             (inspector.has_unchecked_degree, 0.0, "its degree was not checked"),

@@ -173,7 +173,8 @@ class Fitted:
         poles, residues, values = whole.poles()[near], whole.residues()[near], self.model(samples.x)
         rest = self._weighted(values - PoleResidue(poles, residues, scale=top)(samples.x))
         powers = self._weighted(np.vander(samples.x / top, 2, increasing=True))
-        terms = np.linalg.lstsq(*(np.vstack([each.real, each.imag]) for each in (powers, rest)))[0]
+        powers, rest = (np.vstack([each.real, each.imag]) for each in (powers, rest))
+        terms = np.linalg.lstsq(powers, rest)[0]
         polynomial = (terms / [[1], [top]]).reshape(2, *whole.output_shape)
         model = PoleResidue(poles, residues, polynomial)
         if self._distance(model, samples.y) > max(2 * self.residual, _ROUNDING):

@@ -28,7 +28,7 @@ def check_network(samples: Problem) -> None:
         raise InputError(
             f"{name} does not say which network parameter it holds, so it has no circuit; read the "
             "whole matrix of a Touchstone file, or give a table the option parameter=Z, "
-            "parameter=Y or parameter=S,reference=50"
+            "parameter=Y or parameter=S,reference=50; a sweep of release 0.1.0 must be run again"
         )
     ports = shape[0] if len(shape) == 2 else 1
     if samples.outputs != ports**2 or (samples.parameter in "GH" and ports != 2):
@@ -41,7 +41,7 @@ def check_network(samples: Problem) -> None:
             f"{name} does not give the reference impedance of its S-parameters; "
             "read the file with the option reference=50, or whatever it is in ohms"
         )
-    if samples.parameter == "S" and np.iscomplexobj(samples.impedances):
+    if samples.parameter == "S" and np.asarray(samples.impedances).imag.any():
         raise InputError(
             f"{name} has complex reference impedances, which no resistor gives; "
             "renormalize the data to real ones, or export it as .mat or .json"

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from .store.reading import load, load_model
     from .sweep.api import run
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ArnoldiRatio",

@@ -5,7 +5,13 @@ from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """A wrong call or unreadable input. The message names the thing, the cause and the way out."""
+    """A wrong call or unreadable input. The message names the thing, the cause and the way out.
+
+    Examples:
+        >>> from ratbench.toolkit import InputError
+        >>> isinstance(InputError("mine: width must be odd; write width=3"), ValueError)
+        True
+    """
 
 
 class Unsupported(ValueError):
@@ -22,7 +28,18 @@ class Unsupported(ValueError):
 
 
 class Unavailable(InputError):
-    """A problem's data cannot be had on this machine. A sweep goes on with its other problems."""
+    """A problem's data cannot be had on this machine. A sweep goes on with its other problems.
+
+    Examples:
+        >>> import ratbench
+        >>> from ratbench.toolkit import Unavailable
+        >>> @ratbench.problem("archived")
+        ... def archived():
+        ...     raise Unavailable("put archive.csv in the working folder")
+        >>> ratbench.load_problem("archived")
+        Traceback (most recent call last):
+        ratbench.core.errors.Unavailable: ...put archive.csv in the working folder
+    """
 
 
 class RatbenchWarning(UserWarning):

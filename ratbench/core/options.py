@@ -20,7 +20,17 @@ _WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: 
 
 @dataclass(frozen=True)
 class Bounds:
-    """The inclusive range of a numeric option: `iterations: Annotated[int, Bounds(1)] = 20`."""
+    """The inclusive range of a numeric option.
+
+    Examples:
+        >>> from typing import Annotated
+        >>> import ratbench
+        >>> from ratbench.toolkit import Bounds
+        >>> def mine(x, y, degree, *, steps: Annotated[int, Bounds(1)] = 20): ...
+        >>> ratbench.fit(mine, [0, 1, 2], [1, 2, 4], 1, steps=0)
+        Traceback (most recent call last):
+        ratbench.core.errors.InputError: ...from 1 up...
+    """
 
     low: float = -math.inf
     high: float = math.inf

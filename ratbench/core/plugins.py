@@ -186,7 +186,17 @@ def suite(name: str) -> Callable[[Function], Function]:
 
 
 def import_modules(package: str) -> None:
-    """Import the modules directly inside a package, so that a new file needs no other edit."""
+    """Import the modules directly inside a package, so that a new file needs no other edit.
+
+    Examples:
+        A package of plugins has `import_modules(__name__)` in its `__init__.py`.
+
+        >>> import sys
+        >>> from ratbench.toolkit import import_modules
+        >>> import_modules("json")
+        >>> "json.tool" in sys.modules
+        True
+    """
     for module in pkgutil.iter_modules(importlib.import_module(package).__path__):
         if not module.ispkg:
             importlib.import_module(f"{package}.{module.name}")

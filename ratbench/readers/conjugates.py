@@ -9,6 +9,13 @@ def mirror(s: Array, values: Array) -> Array:
     """Return `values`, followed by the conjugates of those whose point s is not real.
 
     `s` is (M,) and `values` (M, ...): the points themselves, the responses or the weights.
+
+    Examples:
+        >>> import numpy as np
+        >>> from ratbench.toolkit import mirror
+        >>> s = np.array([0, 2j])
+        >>> mirror(s, s + 1)
+        array([1.+0.j, 1.+2.j, 1.-2.j])
     """
     paired = s.imag != 0
     both = np.concatenate([values, values if paired.all() else values[paired]])

@@ -88,6 +88,7 @@ def gain_curve(model: RationalModel, above: float = math.inf) -> tuple[Array, Ar
 
     Examples:
         >>> from ratbench import PoleResidue
+        >>> from ratbench.toolkit import gain_curve
         >>> narrow = PoleResidue([-1e-6 + 5j, -1e-6 - 5j], [2e-6, 2e-6])
         >>> frequencies, gain = gain_curve(narrow)
         >>> round(float(frequencies[gain.argmax()]), 4), round(float(gain.max()), 4)

@@ -13,7 +13,7 @@ from . import inspection
 from .faults import Inspector, Row
 
 _FALLING = 1.5
-"""The error is still falling if the last sixth of the degrees lowered it by this factor."""
+"""The error is still falling if the last tenth of the degrees lowered it by this factor."""
 
 
 def flags(run: Row) -> str:
@@ -101,7 +101,7 @@ def about_the_degrees(inspector: Inspector, runs: Sequence[Row], enough: float) 
         each: count_unknowns(as_degree(each), variables) for each in {r["degree"] for r in runs}
     }
     top = max(sizes, key=sizes.__getitem__)
-    lower = [run["score"] for run in runs if sizes[run["degree"]] <= 0.85 * sizes[top]]
+    lower = [run["score"] for run in runs if sizes[run["degree"]] <= 0.9 * sizes[top]]
     falling = best > enough and min(lower, default=0) > _FALLING * best
     if not falling and best <= max(inspection.POOR, enough):
         return

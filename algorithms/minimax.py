@@ -157,7 +157,8 @@ class Search:
 
     def descend(self, model: Any, iterations: int) -> None:
         """Step from a model until the bound is met, or the error no longer falls."""
-        fit, levels, tolerance = self.offer(model), [], 1e-2
+        fit, tolerance = self.offer(model), 1e-2
+        levels: list[float] = []
         self._record(fit)
         # A breakdown ends this descent only. The bound and `converged` show what it left open.
         with contextlib.suppress(np.linalg.LinAlgError):

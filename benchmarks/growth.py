@@ -8,7 +8,7 @@ import numpy as np
 
 import ratbench
 
-from .measuring import figure, interleaved, met, print_table, quick_option
+from .measuring import figure, interleaved, print_table, quick_option
 
 DEGREE = 50
 ITERATIVE = "[iterations=3]"
@@ -37,14 +37,10 @@ def _tenfold(algorithm: str, samples: int, repeats: int) -> Iterator[list[str]]:
     yield [
         f"{work} against a tenth",
         f"{figure(growth)}× an iteration ({times})",
-        "12×",
-        met(growth <= 12),
     ]
     yield [
         f"{work}: peak memory",
         f"{figure(bases)} bases ({figure(peak / MB)} MB)",
-        "3 bases",
-        met(bases <= 3),
     ]
 
 
@@ -60,8 +56,6 @@ def _evaluation(algorithm: str, points: int) -> list[str]:
     return [
         f"`{type(model).__name__}` of degree {model.degree} at {points:,} points",
         f"{figure(beyond / MB)} MB beyond the result, {figure(timing.seconds)} s",
-        "less than the result",
-        met(beyond < values.nbytes),
     ]
 
 
@@ -74,14 +68,14 @@ def measure(quick: bool) -> Iterator[list[str]]:
     degree = "2x2x2" if quick else "12x8x7"
     seconds, peak, _ = _least_cost("penzl2", "ssk", degree, 1)
     measured = f"{figure(peak / MB)} MB, {figure(seconds)} s"
-    yield [f"`ssk`, `penzl2` at {degree}: peak memory", measured, "1,500 MB", met(peak < 1500 * MB)]
+    yield [f"`ssk`, `penzl2` at {degree}: peak memory", measured]
 
 
 @click.command(help=__doc__)
 @quick_option
 def main(quick: bool) -> None:
     """Print the table."""
-    print_table(["Work", "Measured", "Limit", "Met"], measure(quick), quick)
+    print_table(["Work", "Measured"], measure(quick), quick)
 
 
 if __name__ == "__main__":

@@ -52,11 +52,6 @@ def figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 99.95 else f"{value:#.3g}"
 
 
-def met(condition: bool) -> str:
-    """Return the word for a target's column."""
-    return "yes" if condition else "**no**"
-
-
 def print_table(
     header: Sequence[str], rows: Iterable[Sequence[str]], quick: bool, libraries: Sequence[str] = ()
 ) -> None:

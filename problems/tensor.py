@@ -28,7 +28,7 @@ class Case(NamedTuple):
 
     function: Callable[..., Any]
     box: list[tuple[float, float]]
-    count: int = 20
+    half: int = 20
 
 
 def _hankel(x: Array, y: Array) -> Array:

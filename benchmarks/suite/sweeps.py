@@ -47,7 +47,7 @@ class Results:
 
 
 class Models:
-    """Each of the three forms, from the algorithm that returns it."""
+    """The forms of model that most fits have, each from the algorithm that returns it."""
 
     params = (["ssk", "aaa", "vf"],)
     param_names = ("algorithm",)

@@ -15,6 +15,7 @@ from ratbench import ArnoldiRatio, Degree
 from ratbench.toolkit import Array, Recurrence, exponents_of, norm, point_frame, real_if_possible
 
 from ..linalg.linear_minimax import solve_minimax
+from ..linalg.qr import tall_r
 from ..samples import value_scale
 from .bases.arnoldi import arnoldi
 
@@ -167,10 +168,9 @@ def dual_value(samples: UniformSamples, roots: Array) -> tuple[float, Array, Arr
             block -= P @ (P.conj().T @ block)
         blocks.append(block)
     remainder = np.stack(blocks)
-    _, sigma, Vh = np.linalg.svd(np.linalg.qr(np.vstack(remainder), mode="r"))
+    _, sigma, Vh = np.linalg.svd(tall_r(np.vstack(blocks)))
     q = Q @ Vh[-1].conj() / total
-    value = float(sigma[-1]) if len(sigma) == len(Vh) else 0.0
-    return value, remainder @ Vh[-1].conj() / (roots * q), q
+    return float(sigma[-1]), remainder @ Vh[-1].conj() / (roots * q), q
 
 
 def lower_bound(samples: UniformSamples, roots: Array) -> float:

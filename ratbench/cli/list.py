@@ -40,7 +40,7 @@ def _overview(registry: Registry) -> Iterator[str]:
     key = ", ".join(f"{letter} {feature}" for letter, feature in _FEATURES.items())
     algorithms = {
         name: "".join(k if has else "-" for k, has in zip(_FEATURES, _supports(each), strict=True))
-        + f"  {'(not installed) ' * bool(_missing(each))}{_summary(each.function)}"
+        + f"  {f'(needs {_missing(each)}) ' * bool(_missing(each))}{_summary(each.function)}"
         for name, each in registry.algorithms.items()
     }
     yield click.style("Algorithms", bold=True) + f" ({key})"

@@ -25,8 +25,24 @@ def _stop(number: int, _frame: object = None) -> None:
 @contextlib.contextmanager
 def stoppable() -> Iterator[None]:
     """Make the signals raise `Stopped`, but for those that the program ignores or handles."""
-    with _handling(_stop, replacing=(signal.SIG_DFL, signal.default_int_handler)):
+    replacing: list[object] = [signal.SIG_DFL, signal.default_int_handler]
+    # Importing dask-jobqueue makes Ctrl-C exit with 0 at any moment, which no program asked for.
+    present = signal.getsignal(signal.SIGINT)
+    if getattr(present, "__module__", "").startswith("dask_jobqueue."):
+        replacing.append(present)
+    with _handling(_stop, replacing):
         yield
+
+
+@contextlib.contextmanager
+def keeping_ctrl_c() -> Iterator[None]:
+    """Undo any change that the block, such as an import, makes to the handling of Ctrl-C."""
+    before = signal.getsignal(signal.SIGINT)
+    try:
+        yield
+    finally:
+        if signal.getsignal(signal.SIGINT) is not before:
+            signal.signal(signal.SIGINT, before)
 
 
 @contextlib.contextmanager

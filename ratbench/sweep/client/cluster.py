@@ -20,6 +20,7 @@ from distributed.utils import silence_logging_cmgr
 
 from ... import __version__
 from ...core.errors import InputError, RatbenchWarning, unknown_name
+from ..interrupts import keeping_ctrl_c
 from ..planning.request import Venue
 from ..protocol import Terms
 from ..quantities import format_bytes
@@ -164,7 +165,8 @@ def start_cluster(table: Mapping[str, Any], dashboard: bool = False) -> Iterator
     """Call the class that a sweep file's [cluster] table names, with its other keys."""
     name, given = table["class"], {k: v for k, v in table.items() if k not in ("class", "adapt")}
     try:
-        kind = pkgutil.resolve_name(name)
+        with keeping_ctrl_c():
+            kind = pkgutil.resolve_name(name)
     except (ImportError, AttributeError, ValueError) as error:
         raise InputError(
             f'cannot find the cluster class "{name}": {error}; '

@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 RATBENCH := $(BIN)/ratbench
 PYTEST_FLAGS ?=
 
-.PHONY: demo test test-slow lint soak slurm
+.PHONY: demo test test-slow lint docs soak slurm
 
 demo: $(VENV)/installed
 	$(RATBENCH) run -p quick -a ssk-robust,ssk,vf,aaa,linearized -o results/demo
@@ -22,6 +22,9 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict ratbench algorithms problems
 	$(BIN)/lint-imports
+
+docs: $(VENV)/installed-dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build --strict
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ratbench needs Python 3.11 or later; try: make PYTHON=python3.11")'
@@ -41,7 +44,7 @@ soak: $(VENV)/installed-dev
 slurm: $(VENV)/installed-dev
 	$(BIN)/python tests/sweep/slurm.py
 
-.PHONY: peers roofline growth overhead bench bench-quick
+.PHONY: peers roofline growth overhead auto_noise auto_networks bench bench-quick
 
 # A few benchmarks of each kind: enough to show that the suite works.
 QUICK_BENCHMARKS := residual.*circle|_fit..ssk., .circle|time_kernel|Accuracy|time_one_fit|time_scoring
@@ -53,7 +56,7 @@ peers: .venv-peers/installed
 	$(BIN)/python -m benchmarks.environment .venv-peers
 	@touch $@
 
-roofline growth overhead: $(VENV)/installed
+roofline growth overhead auto_noise auto_networks: $(VENV)/installed
 	$(BIN)/python -m benchmarks.$@
 
 bench: $(VENV)/installed-dev
@@ -73,8 +76,9 @@ paper: $(VENV)/installed
 	set -e; for sweep in results/paper/*.toml; do $(RATBENCH) run $$sweep -o results/paper >/dev/null; done
 	$(MAKE) paper-figures
 
-PAPER_PLOT := $(RATBENCH) plot results/paper
-TABLE_1 := $(RATBENCH) table results/paper -p penzl2 -a linearized,paaa,ssk --digits 5
+PAPER_NAMES := --name 'ssk[tolerance=0.0]=ssk'
+PAPER_PLOT := $(RATBENCH) plot results/paper $(PAPER_NAMES)
+TABLE_1 := $(RATBENCH) table results/paper $(PAPER_NAMES) -p penzl2 -a linearized,paaa,ssk --digits 5
 
 paper-figures: $(VENV)/installed
 	set -e; for figure in results/paper/figure%s.png results/paper/figure%s.pdf; do \
@@ -92,18 +96,21 @@ paper-figures: $(VENV)/installed
 
 # The peers come with the development extras.
 leaderboard: $(VENV)/installed-dev
-	$(RATBENCH) run results/leaderboard/sweep.toml -o results/leaderboard >/dev/null
+	set -e; for sweep in results/leaderboard/*.toml; do $(RATBENCH) run $$sweep -o results/leaderboard >/dev/null; done
+	$(BIN)/python results/drop_histories.py results/leaderboard
+	$(BIN)/python -m pip freeze --exclude-editable >results/constraints.txt
 	$(MAKE) leaderboard-figures
 
-CLEAN := results/leaderboard -p '!*noise*'
-NOISY := results/leaderboard -p '*noise*' -m test_residual
+BOARD_PLOT := $(RATBENCH) plot results/leaderboard
+ONE_VARIABLE := abs,exp,gamma,abs-minimax,exp-minimax,tan,tan4,tan16,tan64,tan256,log,spiral,bessel,sign,zolotarev,discs,power,power[alpha=0.25],power[alpha=0.75]
 
 leaderboard-figures: $(VENV)/installed
-	$(RATBENCH) table $(CLEAN) --summary -o results/leaderboard/ranking-clean.md
-	$(RATBENCH) table $(NOISY) --summary -o results/leaderboard/ranking-noisy.md
-	$(RATBENCH) table $(CLEAN) -o results/leaderboard/residuals-clean.md
-	$(RATBENCH) table $(NOISY) -o results/leaderboard/residuals-noisy.md
-	$(RATBENCH) plot $(CLEAN) -k profile -o results/leaderboard/profile-clean.png
-	$(RATBENCH) plot $(NOISY) -k profile -o results/leaderboard/profile-noisy.png
-	$(RATBENCH) plot $(CLEAN) -k profile -m seconds -o results/leaderboard/profile-time.png
+	$(BOARD_PLOT) -k profile -m test_residual -p '$(ONE_VARIABLE)' \
+		-a ssk-robust,ssk,vf,rkfit,aaa-lawson,loewner,aaa,thiele -o results/leaderboard/profile-least-squares.png
+	$(BOARD_PLOT) -k profile -m minimax_ratio -p '$(ONE_VARIABLE)' \
+		-a minimax,aaa-lawson,ssk-robust,vf,loewner,aaa,thiele -o results/leaderboard/profile-minimax.png
+	$(BOARD_PLOT) -m test_residual -p 'exp*noise*,log*noise*' --by noise --over seed -d 12 \
+		-a auto,ssk-robust,vf,lm,aaa,thiele -o results/leaderboard/noise.png
+	$(BOARD_PLOT) -k time -m test_residual -p 'exp[samples=500],tan16[samples=500]' \
+		-a thiele,aaa,scipy-aaa,vf,ssk,ssk-robust -o results/leaderboard/speed.png
 	$(BIN)/python results/render.py results/leaderboard

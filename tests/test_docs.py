@@ -11,6 +11,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("results/*/README.md")])
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
+NUMBER = re.compile(r"\d+(?:\.\d+)?(?:e[-+]\d+)?")
 RUNNABLE = re.compile(r"^```(sh|python)$", re.MULTILINE)
 EXAMPLES = [page for page in PAGES if RUNNABLE.search(page.read_text())]
 
@@ -19,11 +20,23 @@ def name(page):
     return str(page.relative_to(ROOT))
 
 
+def words_and_numbers(line):
+    return NUMBER.sub("#", line).split(), [float(each) for each in NUMBER.findall(line)]
+
+
 @pytest.mark.parametrize("page", EXAMPLES, ids=name)
-def test_the_examples_run(page, tmp_path):
-    """A titled block is a file. The others run in order, and Python blocks share their names."""
+def test_the_examples_run(page, tmp_path, program):
+    """A titled block is a file. The others run in order, and Python blocks share their names.
+
+    Where a tutorial shows a command's output, the command must print those lines, with numbers
+    that agree to 1 %.
+    """
+    blocks = BLOCK.findall(page.read_text())
+    for language, needed in (("spice", "ngspice"), ("matlab", "octave")):
+        if any(each[0] == language for each in blocks):
+            program(needed)
     script = ["import pathlib as _pathlib, subprocess as _subprocess"]
-    for language, title, text in BLOCK.findall(page.read_text()):
+    for language, title, text in blocks:
         if title:
             script += [
                 f"_pathlib.Path({title!r}).parent.mkdir(parents=True, exist_ok=True)",
@@ -44,6 +57,13 @@ def test_the_examples_run(page, tmp_path):
         timeout=600,
     )
     assert done.returncode == 0, done.stderr
+    if page.name.startswith("tutorial"):
+        shown = [text for language, _, text in blocks if language == "text"]
+        printed = [words_and_numbers(line) for line in done.stdout.splitlines()]
+        assert shown
+        for line in "".join(shown).splitlines():
+            words, numbers = words_and_numbers(line)
+            assert (words, pytest.approx(numbers, rel=0.01)) in printed, line
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

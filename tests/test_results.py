@@ -1,6 +1,6 @@
 """The committed studies still open, say what their datasets say, and come out the same again."""
 
-import re
+import importlib
 import runpy
 from pathlib import Path
 
@@ -44,7 +44,7 @@ def test_the_leaderboard_has_every_algorithm():
     [
         ("paper", "tan256", "10,20"),
         ("paper", "expxy", "8"),
-        ("leaderboard", "log,spiral[noise=0.001]", "3"),
+        ("leaderboard", "log,spiral", "3"),
         ("leaderboard", "logxy", "4"),
     ],
 )
@@ -58,12 +58,25 @@ def test_rows_come_out_the_same_again(study, problems, degrees):
     np.testing.assert_allclose(again.loc[stored.index, ours], stored[ours], rtol=1e-2)
 
 
-def test_the_front_page_repeats_the_studies(cli):
+def test_the_front_pages_headlines_are_what_the_dataset_gives(monkeypatch):
+    monkeypatch.syspath_prepend(RESULTS)
+    headlines = importlib.import_module("leaderboard.claims").headlines
+    expected = [f"- {line}" for line in headlines(ratbench.load(RESULTS / "leaderboard"))]
     page = (RESULTS.parent / "README.md").read_text(encoding="utf-8")
-    filters = "-p", "beam", "-a", "ssk,vf,aaa,linearized", "-d", "10,20,40"
-    table = cli("table", RESULTS / "paper", *filters, "--format", "markdown").stdout
-    assert re.search(r"(^\|.*\n)+", table, re.MULTILINE)[0] in page
-    leaderboard = (RESULTS / "leaderboard" / "README.md").read_text(encoding="utf-8")
-    cases, cost = re.search(r"\| All \| (\d+ of \d+).* (\S+)× \|", leaderboard).groups()
-    assert f"{cases} noise-free cases" in page
-    assert f"{cost} times the cost" in page
+    section = page.partition("## Headline figures")[2].partition("## ")[0]
+    assert [line for line in section.splitlines() if line.startswith("- ")] == expected
+
+
+@pytest.mark.parametrize("study", STUDIES)
+def test_every_published_fit_had_its_degree_checked(study):
+    runs = ratbench.load(RESULTS / study, histories=False)
+    assert (runs.degree_checked.values[runs.status.values == "ok"] == 1).all()
+
+
+def test_no_published_fit_beats_a_proven_bound():
+    runs = ratbench.load(RESULTS / "leaderboard", histories=False)
+    cases = ["problem", "degree"]
+    bounds = runs.lower_bound.to_series().groupby(cases).max().dropna()
+    least = runs.max_error.to_series().groupby(cases).min()
+    assert len(bounds) > 100
+    assert (bounds <= least[bounds.index]).all()

@@ -43,6 +43,14 @@ def listed(values: object, form: str = ".2g") -> str:
     return ", ".join(format(value, form) for value in np.ravel(values)) or "none"
 
 
+def renamed(runs: xr.Dataset) -> xr.Dataset:
+    """Call the paper's iteration, which always takes its 20 steps, plainly `ssk`."""
+    flat = runs.reset_index("run")
+    labels = np.where(flat.algorithm == "ssk[tolerance=0.0]", "ssk", flat.algorithm)
+    flat = flat.assign_coords(algorithm=("run", labels))
+    return flat.set_index(run=["problem", "algorithm", "degree", "start"])
+
+
 def default(runs: xr.Dataset, problem: str, algorithm: str) -> xr.Dataset:
     """Return one algorithm's runs from its default start, along the degree."""
     return ratbench.cube(runs, problem).sel(algorithm=algorithm, start=0)
@@ -170,7 +178,9 @@ def single_problems(runs: xr.Dataset) -> Iterator[Claim]:
     broken, best = (default(runs, "exp", name).residual for name in ("linearized", "ssk"))
     yield Claim(
         "On `exp`, the linearized fit breaks down.",
-        f"Its median residual is {broken.median():.1e}, against {best.median():.1e} for `ssk`.",
+        f"At {broken.isnull().sum():d} of {broken.size} degrees it fails, with a pole on a sample. "
+        f"Elsewhere its median residual is {broken.median():.1e}, against {best.median():.1e} for "
+        "`ssk`.",
         judge(broken.median() > 1e6 * best.median()),
     )
     rough, smooth = (setbacks("tan256", name, 1.05).size for name in ("aaa", "ssk-refined"))

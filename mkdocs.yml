@@ -1,0 +1,66 @@
+site_name: ratbench
+site_description: A benchmark harness for rational approximation
+use_directory_urls: false # The built site opens from disk too.
+hooks:
+  - docs/site.py
+theme:
+  name: material
+  font: false
+  features: [navigation.sections, content.code.copy]
+markdown_extensions:
+  - tables
+  - pymdownx.highlight
+  - pymdownx.superfences:
+      custom_fences:
+        - name: mermaid
+          class: mermaid
+          format: !!python/name:pymdownx.superfences.fence_code_format
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_root_heading: true
+            show_source: false
+            show_bases: false
+            inherited_members: true
+            separate_signature: true
+            filters: ["!^_"]
+            docstring_options:
+              warn_missing_types: false
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+not_in_nav: |
+  /results/*/*.md
+nav:
+  - Overview: README.md
+  - Tutorials:
+      - From an algorithm to a paper: docs/tutorial-algorithm.md
+      - From a measurement to SPICE: docs/tutorial-measurement.md
+  - Manual:
+      - Your own data: docs/data.md
+      - Models: docs/models.md
+      - Your own algorithm: docs/plugins.md
+      - Algorithms in Octave: docs/octave.md
+      - The toolkit: docs/toolkit.md
+      - Studies: docs/studies.md
+      - Publishing: docs/publishing.md
+      - Sweeps and clusters: docs/clusters.md
+      - The dataset: docs/dataset.md
+      - Algorithms: docs/algorithms.md
+      - Problems: docs/problems.md
+  - Results:
+      - The leaderboard: results/leaderboard/README.md
+      - The S-SK paper: results/paper/README.md
+      - Performance: docs/performance.md
+  - API reference:
+      - ratbench: api/ratbench.md
+      - ratbench.toolkit: api/toolkit.md
+      - Algorithms: api/algorithms.md
+  - The project:
+      - Changelog: CHANGELOG.md
+      - Architecture: docs/architecture.md
+      - Contributing: CONTRIBUTING.md

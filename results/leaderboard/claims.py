@@ -281,8 +281,10 @@ def caveats(runs: xr.Dataset) -> str:
         unsettled = own.converged != 1
         if cap is not None:
             capped = f"{(unsettled & (own.iterations >= cap)).mean():.0%}"
+        elif name == "ssk-robust":
+            capped = f"at most {unsettled.mean():.0%}"
         else:
-            capped = f"at most {unsettled.mean():.0%}" if name in PORTFOLIOS else "no cap"
+            capped = "not recorded" if name in PORTFOLIOS else "no cap"
         where = sorted({label.partition("[")[0] for label in own.problem[richer[own.index]]})
         freedom = f"{richer[own.index].mean():.1%}" + f" ({', '.join(where)})" * bool(where)
         body.append([named(str(name)), len(own), capped, freedom])

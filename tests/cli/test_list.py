@@ -56,7 +56,7 @@ def test_plugins_are_described_and_their_faults_stop_nothing(cli, tmp_path):
     done = cli("list", "--plugin", "mine.py", "--plugin", "broken.py", cwd=tmp_path)
     text = " ".join(done.stdout.split())
     assert done.returncode == 0
-    assert "mine V--R (not installed) My [red]method." in text
+    assert "mine V--R (needs no-such-library) My [red]method." in text
     assert 'wrong cannot be used: unknown problem "heavvy"' in text
     assert "broken.py is broken: ZeroDivisionError" in done.stderr
     assert '"abs" from mine.py is ignored' in done.stderr

@@ -57,7 +57,7 @@ def test_the_harness_fills_in_only_the_keywords_that_a_function_has():
     def seeded(x, y, degree, *, rng, frequency_response, shift=0):
         return lambda _: (degree, rng.random(), frequency_response, shift, x.flags.writeable)
 
-    fit = ratbench.fit(seeded, [0, 1], [0, 1], "1/0", rng=5, frequency_response=True, shift=2)
+    fit = ratbench.fit(seeded, [0, 1j], [0, 1], "1/0", rng=5, frequency_response=True, shift=2)
     assert fit(0) == (ratbench.Degree(1, 0), np.random.default_rng(5).random(), True, 2, False)
     with pytest.raises(ratbench.Unsupported, match="cannot take weights"):
         ratbench.fit(seeded, [0, 1], [0, 1], 0, weights=[1, 2])

@@ -26,7 +26,6 @@ def test_a_signal_stops_a_stuck_sweep_and_leaves_a_readable_dataset(lab, number)
     sweep = lab.sweep(
         "-p runge -a stuck -d 2:4 --workers 2",
         start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     lab.until(lambda: "sleep" in lab.strays() and stored(lab) == 2)
     os.killpg(sweep.pid, number)

@@ -8,13 +8,14 @@ import numpy as np
 import scipy.linalg
 
 import ratbench
-from ratbench import Degree, Fit, Step
+from ratbench import Barycentric, Degree, Fit, Step
 from ratbench.toolkit import Array, Bounds, norm, point_frame
 
 from .aaa import equal_degree
 from .kernels.barycentric.fixed_poles import fit_numerator
 from .kernels.barycentric.loewner_matrix import tangential_loewner
 from .kernels.linalg.truncated_svd import truncated_svd
+from .kernels.pole_on_sample import are_on_samples, has_pole_on_sample
 from .kernels.samples import Distinct, binary_scale, merge_repeats
 from .kernels.symmetry import conjugate_half
 
@@ -42,7 +43,8 @@ def loewner(
     Args:
         x: Points, (M,).
         y: Values, (M, ...). Several outputs enter the pencil along tangential directions.
-        degree: n, above and below. The model's is lower if the pencil's numerical rank is.
+        degree: n, above and below. The model's is lower if the pencil's numerical rank is, or if
+            a pole fell on a sample.
         points: The most samples in the pencil, or 4(n + 1) if that is more. They are taken at
             equal steps through the samples in their order along the domain.
         weights: (M,). They weight the numerator's fit, and their square roots the pencil's rows and
@@ -72,9 +74,22 @@ def loewner(
     left, right = _partition(data, max(points, 4 * (n + 1)), n, paired=bool(half))
     L = tangential_loewner(left, right, points // 2, paired=bool(half))
     alphas, betas, condition = _poles(L, left, n, paired=bool(half))
-    model = fit_numerator(samples, center * betas + scale * alphas, betas, real=np.isrealobj(y))
+    model = _with_poles(samples, center * betas + scale * alphas, betas, real=np.isrealobj(y))
     residual = samples.relative(norm(samples.weighted(samples.y - model(samples.x))))
     return Fit(model, condition=condition, history=[Step(residual, condition=condition)])
+
+
+def _with_poles(samples: Distinct, alphas: Array, betas: Array, *, real: bool) -> Barycentric:
+    """Fit the numerator over the poles α/β, without those that an outlier drew onto its sample."""
+    model = fit_numerator(samples, alphas, betas, real=real)
+    if not has_pole_on_sample(model, samples.x, samples.y):
+        return model
+    poles = model.poles()
+    stuck = poles[are_on_samples(poles, samples.x, samples.y)]
+    with np.errstate(all="ignore"):
+        distances = np.abs(alphas / betas - np.append(stuck, stuck.conj())[:, None])
+    kept = ~np.isin(np.arange(len(alphas)), distances.argmin(axis=1))
+    return _with_poles(samples, alphas[kept], betas[kept], real=real)
 
 
 def _partition(data: Distinct, most: int, n: int, *, paired: bool) -> tuple[Distinct, Distinct]:

@@ -17,6 +17,7 @@ from ratbench import Degree, Fit, Step, Unsupported
 from ratbench.toolkit import Array, Bounds, norm, real_if_possible
 
 from .aaa_lawson import aaa_lawson
+from .kernels.pole_on_sample import has_pole_on_sample
 from .kernels.polynomial.uniform import (
     UniformSamples,
     dual_value,
@@ -24,6 +25,7 @@ from .kernels.polynomial.uniform import (
     lower_bound,
     over,
 )
+from .kernels.samples import Distinct, merge_repeats
 from .ssk_robust import ssk_robust
 
 _CLOSED = 1.01
@@ -99,6 +101,7 @@ def minimax(
                 search.descend(rival.model, iterations)
         for model in search.other_starts():
             search.descend(model, iterations)
+        search.give_up_poles_on_samples(merge_repeats(x, y, weights))
     if search.best is None:
         raise np.linalg.LinAlgError("no start of minimax is finite on the samples")
     proven = search.best.largest > _ROUNDING_LEVEL and 0 < search.bound <= search.best.largest
@@ -137,6 +140,7 @@ class Search:
         samples, count = self.samples, len(self.samples.x)
         self._terms = len(samples.numerator) + len(samples.denominator)
         spread = np.arange(max(200, 4 * self._terms)) * (5**0.5 - 1) / 2 % 1
+        self._offers: list[tuple[float, Any]] = []
         few = count <= 2 * len(spread)
         self.working = np.arange(count) if few else np.unique((spread * count).astype(int))
 
@@ -153,7 +157,16 @@ class Search:
         )
         if found.largest < (self.best.largest if self.best else math.inf):
             self.best = found
+        self._offers.append((found.largest, model))
         return found
+
+    def give_up_poles_on_samples(self, samples: Distinct) -> None:
+        """Make `best` the best of the models offered that has no pole on a sample."""
+        for largest, model in sorted(self._offers, key=lambda offer: offer[0]):
+            if largest < math.inf and not has_pole_on_sample(model, samples.x, samples.y):
+                self.best = Candidate(model, self.samples.errors(model), largest)
+                return
+        self.best = None
 
     def descend(self, model: Any, iterations: int) -> None:
         """Step from a model until the bound is met, or the error no longer falls."""

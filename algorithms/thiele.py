@@ -9,12 +9,19 @@ import numpy as np
 
 import ratbench
 from ratbench import ContinuedFraction, Degree, Fit, Step, Unsupported
-from ratbench.toolkit import Array, Bounds
+from ratbench.toolkit import Array, Bounds, norm
 
-from .kernels.samples import binary_scale, merge_repeats
+from .kernels.pole_on_sample import beside, has_pole_on_sample
+from .kernels.samples import Distinct, binary_scale, merge_repeats
 
 _EVALUATION_ERROR = 1e-13
 """The relative error that rounding may add in evaluating a sound fraction."""
+
+_SAME_FIT = 1.01
+"""A model is that of its convergent if their residuals are within this factor."""
+
+_JUMP = 1e-6
+"""A change of this share of the largest |y| right beside a node hints at a pole on it."""
 
 _RESCALE_EVERY = 6
 """In so many nodes, the recurrence neither overflows nor underflows for samples of order one."""
@@ -37,7 +44,7 @@ def thiele(
 
     The model is r = w₁ + (x − z₁)/(w₂ + (x − z₂)/(w₃ + …)). Each new node z is the sample of
     largest error, and costs O(M). Convergence is erratic, so the result is the leading part of
-    the fraction that has the least residual.
+    the fraction that has the least residual and no pole on a sample.
 
     Args:
         x: Points, (M,).
@@ -71,16 +78,24 @@ def thiele(
             largest.append(worst)
             if worst <= enough:
                 break
-    count = len(nodes) if largest[-1] <= enough else residuals.index(min(residuals)) + 1
-    w = np.array(terms[:count])
+    w = np.array(terms)
     w[::2] *= unit
     w[1::2] *= width / unit
-    model = ContinuedFraction(samples.x[nodes[:count]], w)
-    if converged := largest[-1] <= enough:
-        # Evaluating the fraction can cancel where the recurrence did not.
-        errors = np.abs(samples.weighted(samples.y - model(samples.x)))
-        converged = bool(errors.max() <= max(tolerance, _EVALUATION_ERROR) * samples.largest)
-    return Fit(model, converged=converged, history=list(map(Step, residuals)))
+    lengths = 1 + np.argsort(residuals, kind="stable")
+    met = bool(largest[-1] <= enough)
+    for length in [len(nodes)] * met + lengths.tolist():
+        # The fraction of length 1 is a constant, so one of them has no pole on a sample.
+        model = ContinuedFraction(samples.x[nodes[:length]], w[:length])
+        if (errors := _errors(model, samples, nodes[:length])).max() < math.inf:
+            break
+    if samples.relative(norm(errors)) > _SAME_FIT * residuals[length - 1] + _EVALUATION_ERROR:
+        # Evaluating the fraction cancels where the recurrence did not.
+        other = _nearest_first(samples, nodes[:length]) or model
+        if norm(others := _errors(other, samples, nodes[:length])) < norm(errors):
+            model, errors = other, others
+        residuals.append(samples.relative(norm(errors)))
+    met &= bool(errors.max() <= max(tolerance, _EVALUATION_ERROR) * samples.largest)
+    return Fit(model, converged=met, history=list(map(Step, residuals)))
 
 
 def convergents(
@@ -116,3 +131,28 @@ def convergents(
             scale = 1 / np.abs(np.concatenate([previous, current])).max(axis=0)
             previous *= scale
             current *= scale
+
+
+def _errors(model: ContinuedFraction, samples: Distinct, nodes: list[int]) -> Array:
+    """Return the sizes of the model's own weighted errors; infinite with a pole on a sample."""
+    x, y = samples.x, samples.y
+    values = model(np.concatenate([x, beside(x, y)[nodes]]))
+    values, nearby = values[: len(x)], values[len(x) :]
+    is_smooth = np.abs(nearby - y[nodes]).max() <= _JUMP * np.abs(y).max()
+    if not np.isfinite(values).all() or (not is_smooth and has_pole_on_sample(model, x, y)):
+        return np.full(len(x), math.inf)
+    return np.abs(samples.weighted(y - values)).ravel()
+
+
+def _nearest_first(samples: Distinct, nodes: list[int]) -> ContinuedFraction | None:
+    """Return the same interpolant with its nodes in the order of their size, if that one exists.
+
+    On points that span many decades, x − z rounds a small x away at each large node z. That does
+    no harm below the levels of the small nodes.
+    """
+    order = np.array(nodes)[np.abs(samples.x[nodes]).argsort(kind="stable")]
+    z, w = samples.x[order], samples.y[order].astype(np.result_type(samples.x, samples.y))
+    with np.errstate(all="ignore"):
+        for k in range(1, len(z)):
+            w[k:] = (z[k:] - z[k - 1]) / (w[k:] - w[k - 1])
+    return ContinuedFraction(z, w) if np.isfinite(w).all() and w[1:].all() else None

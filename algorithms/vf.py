@@ -13,6 +13,7 @@ from ratbench.toolkit import Array, Bounds, InputError, PartialFractions, mirror
 
 from .kernels.compression import compress_outputs
 from .kernels.linalg.lapack import eigenvalues
+from .kernels.pole_on_sample import are_on_samples
 from .kernels.response.passivity import make_passive
 from .kernels.symmetry import conjugate_partners
 from .kernels.vector_fitting.cauchy import combine, fill_basis, reduce_system
@@ -32,6 +33,9 @@ _SMALLEST_CONSTANT = 1e-2
 
 _SAME_FIT = 1.01
 """An iterate counts as the settled one if their residuals are within this factor."""
+
+_CLEARANCE = 1e-12
+"""The share of its size by which a pole is moved off a sample: far above rounding error."""
 
 
 class PoleIterate(NamedTuple):
@@ -204,7 +208,8 @@ def _best_fit(samples: FractionSamples, steps: Iterator[PoleIterate]) -> Fit:
     """Return the iterate of least residual. The starting poles count only if they end the steps.
 
     A pole that closes in on a sample can overflow. The iterates before that still stand, and the
-    fit has not converged. If there are none, the error stands.
+    fit has not converged. If there are none, the error stands. Nor has a fit converged whose pole
+    had to be moved off a sample.
     """
     trail: list[PoleIterate] = []
     try:
@@ -216,12 +221,27 @@ def _best_fit(samples: FractionSamples, steps: Iterator[PoleIterate]) -> Fit:
     trail = trail[1:] or trail
     best, last = min(trail, key=lambda each: each.step.residual), trail[-1]
     is_settled_fit = last.step.residual <= max(_SAME_FIT * best.step.residual, _SMALLEST_ERROR)
+    if (poles := _off_the_samples(best.fractions.poles, samples)) is not None:
+        best = next(iterates(samples, poles, len(best.coefficients), 0, 0.0, stable=False))
+        trail.append(best)
     return Fit(
         samples.model(best.fractions, best.coefficients),
         condition=best.step.condition,
-        converged=last.converged and is_settled_fit,
+        converged=last.converged and is_settled_fit and poles is None,
         history=[each.step for each in trail],
     )
+
+
+def _off_the_samples(poles: Array, samples: FractionSamples) -> Array | None:
+    """Move each pole that is on a sample a little to the left. Return None if there is none."""
+    x, at = (samples.center + samples.scale * each for each in (samples.x, poles))
+    stuck = are_on_samples(at, x, samples.y.T)
+    if not stuck.any():
+        return None
+    if samples.real:  # Folded samples hold only one member of each pair.
+        stuck |= np.isin(poles, poles[stuck].conj())
+    sizes = np.maximum(np.abs(at), np.abs(x[x != 0]).min())
+    return np.where(stuck, poles - _CLEARANCE * sizes / samples.scale, poles)
 
 
 def _for_passivity(

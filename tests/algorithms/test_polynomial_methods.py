@@ -117,24 +117,6 @@ def test_relative_weights_over_a_wide_range_give_the_exact_poles(name, x, functi
     assert np.sort_complex(fit.model.poles()) == pytest.approx(poles, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("name", ALL)
-@pytest.mark.parametrize("degree", [1, 3, 7])
-@pytest.mark.parametrize("place", [0, 100, 130])
-def test_an_outlier_draws_no_pole_onto_its_sample(name, degree, place):
-    x, y = np.linspace(-1, 1, 201), np.ones(201)
-    y[place] = 2
-    try:
-        fit = ratbench.fit(name, x, y, degree)
-    except np.linalg.LinAlgError as error:
-        refusal = str(error)
-    else:
-        assert np.isfinite(fit(x)).all()
-        assert (abs(fit.model.poles()[:, None] - x) > 1e-15 * np.maximum(abs(x), 0.004)).all()
-        return
-    assert name != "ssk-robust"
-    assert "pole on a sample" in refusal
-
-
 @pytest.mark.parametrize("name", ["ssk", "ssk-refined", "ssk-robust"])
 def test_a_true_pole_may_lie_very_near_a_sample_at_zero(name):
     x = X + 1

@@ -45,6 +45,14 @@ def test_it_returns_its_best_convergent_and_reports_that_ones_residual(degree):
     assert fit.converged is False
 
 
+@pytest.mark.parametrize("function", [lambda x: x**0.1, lambda x: 1.5 - x**0.1])
+def test_points_over_thirty_decades_give_a_model_as_good_as_its_history(function):
+    x = np.r_[0, np.geomspace(1e-30, 1, 600)]
+    fit = ratbench.fit("thiele", x, function(x), 20)
+    residual = np.linalg.norm(fit(x) - function(x)) / np.linalg.norm(function(x))
+    assert residual == pytest.approx(min(step.residual for step in fit.history), rel=0.011)
+
+
 def test_other_degrees_are_skipped():
     with pytest.raises(ratbench.Unsupported, match="n or"):
         fitted("log", "3/5")

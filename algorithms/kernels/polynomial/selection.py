@@ -11,8 +11,8 @@ import numpy as np
 
 from ratbench import Fit, Step
 
+from ..pole_on_sample import has_pole_on_sample
 from .iterates import EPSILON, RESIDUAL_ROUNDING, RatioIterate
-from .pole_on_sample import has_pole_on_sample
 from .samples import PolynomialSamples
 
 EXACT = 1e-14
@@ -49,8 +49,10 @@ class Candidate:
     @cached_property
     def residual(self) -> float:
         """The residual of the model as the harness scores it; infinite with a pole on a sample."""
-        residual = self.samples.residual(self.samples.values(self.model))
-        if residual < math.inf and has_pole_on_sample(self.model, self.samples):
+        samples = self.samples
+        residual = samples.residual(samples.values(self.model))
+        has_poles = residual < math.inf and len(samples.denominator) > 1
+        if has_poles and has_pole_on_sample(self.model, samples.x, samples.y):
             return math.inf
         return residual
 

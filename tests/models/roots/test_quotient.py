@@ -28,8 +28,6 @@ DATA = {
 
 
 FITS = [(name, algorithm) for name in DATA for algorithm in ("aaa", "vf", "ssk", "thiele")]
-# Over thirty decades a continued fraction cancels so much that its own values are rounding.
-FITS.remove(("a tenth root down to 1e-30", "thiele"))
 
 
 @pytest.mark.parametrize(("name", "algorithm"), FITS)

@@ -161,8 +161,9 @@ class Barycentric(QuotientModel):
             # On symmetric data a pole and a zero can cancel exactly, on a sample: l'Hôpital's rule.
             terms = np.abs(self._coefficients.T) @ np.abs(factors[0])
             cancels = (np.abs(sums) <= _CANCELLED * terms).all(axis=0) & np.isfinite(x)
-            slopes = _slopes(x[cancels], self._axes[0], self._coefficients)
-            limits[:, cancels] = slopes[:-1] / slopes[-1]
+            if cancels.any():
+                slopes = _slopes(x[cancels], self._axes[0], self._coefficients)
+                limits[:, cancels] = slopes[:-1] / slopes[-1]
         # At a grid point of zero weight the limit depends on the direction: take the value there.
         on_grid = np.all([np.count_nonzero(factor, axis=0) == 1 for factor in factors], axis=0)
         index = tuple(

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import scipy.linalg
@@ -11,7 +12,7 @@ import scipy.linalg
 from ...core.arrays import Array
 from ..scaling import point_frame
 from .arithmetic import EPSILON, dot, matrix_product, product, product_error
-from .polynomials import Leading, Polynomials, Values, first_significant
+from .polynomials import Leading, Polynomials, Values, first_significant, is_significant
 from .recurrent import RecurrentSum
 
 
@@ -74,8 +75,13 @@ class CauchySum(Polynomials):
             leading = self._powers.leading
             return leading._replace(degrees=leading.degrees + len(self.nodes))
         center, scale = point_frame(self.nodes)
-        moments = _moments((self.nodes - center) / scale, self.coefficients.T)
-        return first_significant(moments, len(self.nodes) - 1, math.frexp(scale)[1] - 1)
+        t, terms, degree = (self.nodes - center) / scale, self.coefficients.T, len(self.nodes) - 1
+        moments = _moments(t, terms)
+        first = next(moments)
+        # The next moment costs more, and is mostly needless: this bound shows that it is small.
+        if is_significant(first, 2 * np.abs(terms) @ np.abs(t)).all():
+            return Leading(np.full(len(first), degree), first + 0j, np.zeros(len(first), int))
+        return first_significant(chain([first], moments), degree, math.frexp(scale)[1] - 1)
 
     def estimates(self) -> Array:
         """Return the eigenvalues of an arrowhead pencil.

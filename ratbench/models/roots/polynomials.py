@@ -49,18 +49,22 @@ class Polynomials(abc.ABC):
         """Whether the roots come in conjugate pairs."""
 
 
+def is_significant(coefficients: Array, following: Array) -> Array:
+    """Return which coefficients add more than a root that rounding cannot tell from infinity."""
+    return np.asarray(np.abs(coefficients) > _AT_INFINITY * np.abs(following))
+
+
 def first_significant(series: Iterable[Array], degree: int, unit: int) -> Leading:
     """Return the highest terms, given the coefficients (L,) of x^(degree − k) over 2^(unit·k).
 
-    A coefficient is passed over if it only adds a root beyond 1e14 · 2^unit, which rounding cannot
-    tell from infinity. No more of the series is read than that takes.
+    No more of the series is read than it takes to find coefficients that are significant.
     """
     terms = iter(series)
     current = next(terms)
     degrees, coefficients = np.full(len(current), -1), np.zeros(len(current), complex)
     for power in range(degree, -1, -1):
         following = next(terms) if power else np.zeros_like(current)
-        found = (degrees < 0) & (np.abs(current) > _AT_INFINITY * np.abs(following))
+        found = (degrees < 0) & is_significant(current, following)
         degrees[found], coefficients[found] = power, current[found]
         if (degrees >= 0).all():
             break

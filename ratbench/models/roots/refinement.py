@@ -34,7 +34,7 @@ def find_roots(polynomial: Polynomials) -> Array:
             for root in roots[settled]:
                 estimates = np.delete(estimates, np.abs(estimates - root).argmin())
             roots[~settled] = estimates
-    if polynomial.real:
+    if roots.imag.any() and polynomial.real:
         roots = (roots + roots[conjugate_partners(roots)].conj()) / 2
     return np.sort(roots)
 

@@ -114,6 +114,13 @@ def minimax(
     )
 
 
+def _why_not_by_default(problem: ratbench.Problem) -> str | None:
+    return "is slow on problems with several outputs" if problem.outputs > 1 else None
+
+
+minimax.why_not_by_default = _why_not_by_default  # type: ignore[attr-defined]
+
+
 @dataclass(frozen=True, eq=False)
 class Candidate:
     """A model, its weighted errors at all the samples, and the largest of those."""

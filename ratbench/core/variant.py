@@ -40,6 +40,14 @@ class Variant:
             return f"{name} cannot take weights, and the problem has them"
         return None if degree is None else why_not_determined(problem, degree)
 
+    def why_not_by_default(self, problem: Problem) -> str | None:
+        """Return why it runs on this problem only if it is named, or None if it need not be.
+
+        The function's attribute `why_not_by_default`, if it has one, takes the problem and answers.
+        """
+        ask = getattr(self.algorithm.function, "why_not_by_default", None)
+        return ask(problem) if ask else None
+
     def fit(self, problem: Problem, degree: Degree, rng: np.random.Generator | None = None) -> Fit:
         """Call the algorithm, and do nothing else: this is what a sweep times."""
         offered = {

@@ -31,7 +31,7 @@ _RADIANS_PER_SECOND = re.compile(
     r"rad(?:ians?)?[ _/]*(?:per|p)?[ _]*s(?:ec(?:ond)?)?(?![a-z])", re.I
 )
 _FUSED = re.compile(
-    r"\b(?:(re|im)([hsxyz])|([hsxyz])(re|im|img|real|imag|abs|mag|mod|phase|phz))\b"
+    r"\b(?:(re|im|(?:real|imag|abs|mag|mod|phase)(?=[yz]))([hsxyz])|([hsxyz])(re|im|img|real|imag|abs|mag|mod|phase|phz))\b"
 )
 _UNIT_CELL = re.compile(
     r"[(\[].*[)\]]|-+|%|#|°[CF]?|(?i:[kmgt]?hz|db\w?|deg\w*|rad\S*|[kmg]?ohms?|units?|a\.u\.|sec)"

@@ -75,6 +75,8 @@ def table(header, keys):
         ("", "f re -im", "x=1,y=2-3,axis=hz", HZ),
         ("freq_hz,re,im,coherence", "f re im t", "", HZ),
         ("Time (s),Freq (Hz),Status,Zre,Zimg", "t f 0 re im", "", HZ),
+        ("time,freq_hz,realz,imagz", "t f re im", "", HZ),
+        ("freq_hz,absz_db,phasez_deg", "f db deg", "", HZ),
         ("freq_hz,re,dre,im,dim", "f re u im u", "", HZ),
         ("freq_hz,re_std,im_std,re,im", "f u u re im", "", HZ),
         ("freq_hz,sigma_re,sigma_im,temperature", "f re im t", "", HZ),

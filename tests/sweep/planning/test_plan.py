@@ -35,6 +35,16 @@ def test_a_named_algorithm_that_does_not_suit_is_skipped_and_an_unnamed_one_left
     assert {key.problem for key in unnamed if key.algorithm == "polyfit"} == {"runge"}
 
 
+def test_an_algorithm_that_is_slow_on_a_problem_runs_there_only_if_it_is_named(capsys):
+    pairs = [ratbench.Problem(name, X, np.c_[X, X**2]) for name in ("pair", "another")]
+    unnamed = plan(problems=[LINE, *pairs], degrees=1).runs
+    assert {key.problem for key in unnamed if key.algorithm == "minimax"} == {"line"}
+    assert capsys.readouterr().err.count("minimax is slow on problems with several outputs") == 1
+    named = plan(problems=pairs, algorithms="minimax", degrees=1).runs
+    assert [each.skip for each in named.values()] == ["", ""]
+    assert not capsys.readouterr().err
+
+
 def test_an_algorithm_that_needs_an_option_is_left_out_of_the_default_with_a_warning(plugin):
     plugin.write_text(plugin.read_text().replace("pause=0.0", "pause"))
     with pytest.warns(RatbenchWarning, match='left out noisy: the option "pause" is needed'):

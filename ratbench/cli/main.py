@@ -11,7 +11,7 @@ import click
 
 from .. import __version__
 from ..core.errors import InputError, RatbenchWarning, Unsupported, unknown_name
-from ..core.posix import require_posix
+from ..core.system import require_posix
 from ..core.text import printable, spell_unencodable
 
 COMMANDS = {

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from ..core.blas import blas_libraries
 from ..core.capacity import (
     default_ceiling,
     degree_to_try,
@@ -23,6 +22,7 @@ from ..core.degree import Degree, as_degree
 from ..core.errors import InputError, Unsupported
 from ..core.problem import Problem
 from ..core.registry import Registry, load_registry
+from ..core.system import blas_libraries
 from ..core.variant import Variant
 from ..models.base import RationalModel
 from ..publish.analysis.inspection import FAR_BETTER, POOR, weighting_advice

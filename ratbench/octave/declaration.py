@@ -8,7 +8,7 @@ from ..core.errors import InputError
 from ..core.labels import parse_label
 from ..core.options import Options
 from ..core.plugins import FILLED_IN, NETWORK_KEYWORDS, Algorithm, PluginFile
-from ..core.posix import require_posix
+from ..core.system import require_posix
 from .function import OctaveFunction
 from .session import MISSING, find_octave
 

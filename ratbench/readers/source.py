@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..core.blas import blas_libraries
 from ..core.errors import InputError, Unavailable
 from ..core.labels import format_label
 from ..core.options import Options
 from ..core.plugins import ProblemBuilder
 from ..core.problem import Problem
+from ..core.system import blas_libraries
 from .formats.detection import format_of
 from .formats.files import unpacked_name
 from .formats.objects import reading_of

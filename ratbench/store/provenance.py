@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..core.blas import blas_libraries
+from ..core.system import blas_libraries
 
 _PACKAGES = ("numpy", "scipy", "dask", "distributed", "xarray", "h5netcdf")
 

@@ -11,8 +11,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..core.errors import InputError, RatbenchWarning
-from ..core.posix import require_posix
 from ..core.registry import load_registry
+from ..core.system import require_posix
 from ..core.text import printable
 from ..store.contents import Contents
 from ..store.identity import joined

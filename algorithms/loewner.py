@@ -74,7 +74,8 @@ def loewner(
     left, right = _partition(data, max(points, 4 * (n + 1)), n, paired=bool(half))
     L = tangential_loewner(left, right, points // 2, paired=bool(half))
     alphas, betas, condition = _poles(L, left, n, paired=bool(half))
-    model = _with_poles(samples, center * betas + scale * alphas, betas, real=np.isrealobj(y))
+    real = bool(half) or (np.isrealobj(y) and not x.imag.any())
+    model = _with_poles(samples, center * betas + scale * alphas, betas, real=real)
     residual = samples.relative(norm(samples.weighted(samples.y - model(samples.x))))
     return Fit(model, condition=condition, history=[Step(residual, condition=condition)])
 
@@ -86,8 +87,10 @@ def _with_poles(samples: Distinct, alphas: Array, betas: Array, *, real: bool) -
         return model
     poles = model.poles()
     stuck = poles[are_on_samples(poles, samples.x, samples.y)]
+    if real:  # The poles must stay in conjugate pairs.
+        stuck = np.append(stuck, stuck.conj())
     with np.errstate(all="ignore"):
-        distances = np.abs(alphas / betas - np.append(stuck, stuck.conj())[:, None])
+        distances = np.abs(alphas / betas - stuck[:, None])
     kept = ~np.isin(np.arange(len(alphas)), distances.argmin(axis=1))
     return _with_poles(samples, alphas[kept], betas[kept], real=real)
 

@@ -49,3 +49,11 @@ def test_the_true_poles_stay_when_those_on_outliers_are_dealt_with(name):
     assert not fit.converged
     residual = np.linalg.norm(y - fit(s)) / np.linalg.norm(y)
     assert fit.history[-1].residual == pytest.approx(residual, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["vf", "loewner"])
+def test_an_outlier_in_unsymmetric_data_costs_no_true_pole(name):
+    y = 1 / (CIRCLE + 1.5j)
+    y[16] += 1
+    poles = ratbench.fit(name, CIRCLE, y, 2).model.poles()
+    assert abs(poles + 1.5j).min(initial=1) < 1e-8

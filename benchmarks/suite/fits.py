@@ -48,6 +48,9 @@ class Fits:
         self.variant = load_registry().variant(algorithm)
         if reason := self.variant.why_unsuited(self.problem, self.degree):
             raise NotImplementedError(reason)  # This is how asv is told to skip.
+        too_slow = getattr(self.variant.algorithm.function, "why_not_by_default", None)
+        if too_slow and (reason := too_slow(self.problem)):
+            raise NotImplementedError(f"{algorithm} {reason}")
 
     def time_fit(self, algorithm, data):
         self.variant.fit(self.problem, self.degree)

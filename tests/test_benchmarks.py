@@ -7,11 +7,16 @@ from pathlib import Path
 
 import pytest
 
+from ratbench.core.plugins import module_of
+from ratbench.core.registry import load_registry
+
+ROOT = Path(__file__).parents[1]
+
 
 def table(name, *arguments):
     """Run a measurement at its reduced size, and return its rows by their first cell."""
     command = [sys.executable, "-m", f"benchmarks.{name}", "--quick", *arguments]
-    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     lines = [line for line in done.stdout.splitlines() if line.startswith("| ")]
     header, *rows = (line[2:-2].split(" | ") for line in lines)
@@ -55,3 +60,14 @@ def test_the_release_is_built_from_git_and_fits_the_same_data():
 @pytest.mark.parametrize(("name", "count"), [("roofline", 12), ("growth", 10), ("overhead", 8)])
 def test_each_table_has_all_its_rows(name, count):
     assert len(table(name)) == count
+
+
+def test_asv_lists_the_built_in_algorithms_whatever_the_commit_registers():
+    code = (
+        "from ratbench.core import registry; registry.load_registry = None\n"
+        "from benchmarks.suite.fits import ALGORITHMS; print(*ALGORITHMS)"
+    )
+    listed = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    algorithms = load_registry().algorithms
+    packages = {name: module_of(each).rpartition(".")[0] for name, each in algorithms.items()}
+    assert listed == sorted(name for name in packages if packages[name] == "ratbench_algorithms")

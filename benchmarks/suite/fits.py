@@ -1,9 +1,10 @@
-"""Every built-in algorithm of the commit, on each kind of data that has a path of its own."""
+"""Every built-in algorithm, on each kind of data that has a path of its own."""
+
+from pathlib import Path
 
 from ratbench import load_problem
 from ratbench.core.arrays import norm
 from ratbench.core.degree import as_degree
-from ratbench.core.plugins import module_of
 from ratbench.core.registry import load_registry
 
 from ..workloads import resonances
@@ -28,10 +29,10 @@ DATA = {
     "everyday": (lambda: load_problem("log"), "9"),
 }
 
+# asv picks parameters by their position, so every commit must get the same list. The files beside
+# these benchmarks give one; the registry of the commit that is measured would not.
 ALGORITHMS = sorted(
-    name
-    for name, algorithm in load_registry().algorithms.items()
-    if module_of(algorithm).rpartition(".")[0] == "ratbench_algorithms"
+    path.stem.replace("_", "-") for path in Path(__file__).parents[2].glob("algorithms/[!_]*.py")
 )
 
 
@@ -43,6 +44,8 @@ class Fits:
     repeat = (3, 10, 2.0)
 
     def setup(self, algorithm, data):
+        if algorithm not in load_registry().algorithms:
+            raise NotImplementedError(f"this commit has no algorithm {algorithm}")
         build, degree = DATA[data]
         self.problem, self.degree = build(), as_degree(degree)
         self.variant = load_registry().variant(algorithm)

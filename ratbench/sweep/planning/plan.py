@@ -4,6 +4,7 @@ import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 from ...core.capacity import default_degrees, long_sweep_note, why_not_determined
@@ -142,20 +143,15 @@ def _make_cells(
             key = target.source.spec or id(target.source)
             uses.setdefault(key, []).append((block, target, ordered[-1]))
     choosing = {x.source.label for each in blocks for x in each.targets if x.degrees is None}
-    count, warned, left_out = 0, False, set[str]()
+    count, warned, say_once = 0, False, cache(say)
     for group in uses.values():
         source = group[0][1].source
         problem = builder.build(source, source.label in choosing)
         if problem and problems is not None and source.label not in problems:
             problems.add(problem)
-        found = problem or builder.missing[source.label]
         for block, target, cells in group:
-            cells += _cells(block, target, found)
+            cells += _cells(block, target, problem or builder.missing[source.label], say_once)
             count += sum(len(cell.degrees) * (cell.starts + 1) for cell in cells)
-            for variant in () if block.block.algorithms else block.variants:
-                if variant.label not in left_out and (why := _why_left_out(variant, found)):
-                    left_out.add(variant.label)
-                    say(f"{variant.label} {why}, and runs there only if it is named with -a")
             is_default = source.spec and source.label in builder.files and target.degrees is None
             if problem and is_default and cells and not warned:
                 note = long_sweep_note(problem, cells[0].degrees, len(cells), source.spec)
@@ -166,7 +162,9 @@ def _make_cells(
     return [cell for cells in ordered for cell in cells]
 
 
-def _cells(block: Resolved, target: Target, problem: Problem | str) -> Iterator[_Cell]:
+def _cells(
+    block: Resolved, target: Target, problem: Problem | str, say: Callable[[str], None]
+) -> Iterator[_Cell]:
     """Yield one problem's cells. `problem` is a text where it cannot be had, and says why."""
     if isinstance(problem, str):
         degrees = target.degrees or ()
@@ -176,17 +174,15 @@ def _cells(block: Resolved, target: Target, problem: Problem | str) -> Iterator[
         too_high = [why_not_determined(problem, degree) or "" for degree in degrees]
     for variant in block.variants:
         unsuited = None if isinstance(problem, str) else variant.why_unsuited(problem)
-        if block.block.algorithms or not (unsuited or _why_left_out(variant, problem)):
-            skips = [unsuited] * len(degrees) if unsuited else too_high
-            starts = random_starts(variant.algorithm, target.starts)
-            yield _Cell(target.source.label, variant, degrees, skips, starts)
-
-
-def _why_left_out(variant: Variant, problem: Problem | str) -> str | None:
-    """Return why an algorithm that suits a problem is not among its default ones, if it is not."""
-    if isinstance(problem, str) or variant.why_unsuited(problem):
-        return None
-    return variant.why_not_by_default(problem)
+        if not block.block.algorithms and not isinstance(problem, str):
+            if unsuited:
+                continue
+            if why := variant.why_not_by_default(problem):
+                say(f"{variant.label} {why}, and runs there only if it is named with -a")
+                continue
+        skips = [unsuited] * len(degrees) if unsuited else too_high
+        starts = random_starts(variant.algorithm, target.starts)
+        yield _Cell(target.source.label, variant, degrees, skips, starts)
 
 
 def _expand(cell: _Cell, code_hash: str) -> Iterator[tuple[RunKey, Planned]]:

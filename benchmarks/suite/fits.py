@@ -44,13 +44,15 @@ class Fits:
     repeat = (3, 10, 2.0)
 
     def setup(self, algorithm, data):
-        if algorithm not in load_registry().algorithms:
+        registry = load_registry()
+        if algorithm not in registry.algorithms:
             raise NotImplementedError(f"this commit has no algorithm {algorithm}")
         build, degree = DATA[data]
         self.problem, self.degree = build(), as_degree(degree)
-        self.variant = load_registry().variant(algorithm)
+        self.variant = registry.variant(algorithm)
         if reason := self.variant.why_unsuited(self.problem, self.degree):
             raise NotImplementedError(reason)  # This is how asv is told to skip.
+        # Release 0.1.0, which asv measures too, has no `Variant.why_not_by_default`.
         too_slow = getattr(self.variant.algorithm.function, "why_not_by_default", None)
         if too_slow and (reason := too_slow(self.problem)):
             raise NotImplementedError(f"{algorithm} {reason}")

@@ -1,6 +1,7 @@
 """Reading a results folder. None of this locks it, so it works while a sweep is running."""
 
 import os
+import weakref
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -69,7 +70,12 @@ def load(folder: Folder, *, histories: bool = True) -> "xr.Dataset":
     from .dataset import to_dataset
 
     path = source_folder(folder)
-    dataset = to_dataset(read_contents(path, histories=histories), histories=histories)
+    state, contents = _state(path), read_contents(path, histories=histories)
+    dataset = to_dataset(contents, histories=histories)
+    if histories:
+        # Its models are often asked for next. Whoever leaves out histories would rather save room.
+        _keep(state, contents)
+        weakref.finalize(dataset, _newest.pop, state, None)
     dataset.encoding["folder"] = str(path.resolve())
     dataset.encoding["published"] = is_published(folder)
     return dataset
@@ -151,7 +157,8 @@ def stored_problems(folder: Path) -> dict[str, dict[str, Any]]:
 
 def reusable_runs(folder: Folder) -> Mapping[RunKey, Run]:
     """Return the rows whose saved model, if they had one, is still there."""
-    return whole_runs(Path(folder), read_contents(folder).runs)
+    contents = _newest.get(_state(Path(folder))) or read_contents(folder)
+    return whole_runs(Path(folder), contents.runs)
 
 
 _newest: dict[object, Contents] = {}
@@ -159,14 +166,23 @@ _newest: dict[object, Contents] = {}
 
 def _cached_contents(folder: Path) -> Contents:
     """Read the folder once for many models, and again whenever one of its files has changed."""
-    files = [path.stat() for name in (DATASET, JOURNAL) if (path := folder / name).exists()]
-    state = (folder.resolve(), *((each.st_ino, each.st_mtime_ns, each.st_size) for each in files))
-    contents = _newest.get(state)
-    if contents is None or len(files) > 1:
-        contents = read_contents(folder, histories=False)
-        _newest.clear()
-        _newest[state] = contents
+    contents = _newest.get(state := _state(folder)) or read_contents(folder, histories=False)
+    _keep(state, contents)
     return contents
+
+
+def _keep(state: object, contents: Contents) -> None:
+    _newest.clear()
+    if state:
+        _newest[state] = contents
+
+
+def _state(folder: Path) -> object:
+    """Return what any write to a folder changes, or None if a sweep may be adding rows to it."""
+    if os.path.exists(folder / JOURNAL) or not os.path.exists(folder / DATASET):
+        return None
+    status = (folder / DATASET).stat()
+    return folder.resolve(), status.st_ino, status.st_mtime_ns, status.st_size
 
 
 def _find_run(contents: Contents, key: RunKey) -> Run:

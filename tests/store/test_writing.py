@@ -1,6 +1,8 @@
 import dataclasses
+import gc
 import json
 import shutil
+from unittest import mock
 
 import h5py
 import numpy as np
@@ -8,6 +10,7 @@ import pytest
 import xarray as xr
 
 import ratbench
+from ratbench.store import reading
 from ratbench.store.reading import load_errors, load_samples, read_contents, reusable_runs
 from ratbench.store.run import Outcome, Run
 from ratbench.store.writing import Store
@@ -160,3 +163,24 @@ def test_a_cube_has_natural_order_and_holes(tmp_path, problem, outcome, write):
     assert cube.history_residual.dims == ("algorithm", "degree", "start", "iteration")
     assert cube.degree.values.tolist() == ["2", "2/3", "10"]
     np.testing.assert_allclose(cube.residual.sel(algorithm="a", start=0), [2, np.nan, 2])
+
+
+def test_a_loaded_folder_is_read_once_until_it_changes(tmp_path, problem, outcome, write):
+    write(tmp_path, problem, outcome(problem))
+    with mock.patch.object(reading, "read_netcdf", wraps=reading.read_netcdf) as read:
+        runs = ratbench.load(tmp_path)
+        assert ratbench.load_model(tmp_path, "p", "a", 1)(2.0) == 0.25
+        assert load_samples(tmp_path, "p").data_hash == problem.data_hash
+        assert len(reusable_runs(tmp_path)) == runs.sizes["run"]
+        assert read.call_count == 1
+    write(tmp_path, problem, outcome(problem, residue=2.0))
+    assert ratbench.load_model(tmp_path, "p", "a", 1)(2.0) == 0.5
+
+
+def test_no_rows_stay_in_memory_after_their_dataset(tmp_path, problem, outcome, write):
+    write(tmp_path, problem, outcome(problem))
+    ratbench.load(tmp_path)
+    gc.collect()
+    assert not reading._newest
+    lean = ratbench.load(tmp_path, histories=False)
+    assert (lean.sizes["run"], reading._newest) == (1, {})

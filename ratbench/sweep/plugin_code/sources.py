@@ -11,6 +11,7 @@ import site
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from ...core.plugins import PluginFile
@@ -23,6 +24,7 @@ DIRECT_FIT = f"{HARNESS}.fit"
 _MAY_FIT = {f"{HARNESS}.{name}" for name in ("*", "run", "core.direct")}
 """Other imports, and attributes of the package, through which code can do that."""
 
+_SITE_FOLDER = re.compile(r"[/\\](site|dist)-packages[/\\]")
 _IMPORT_CALL = re.compile(r"""\b(?:import_module|__import__)\(\s*["'](\w[\w.]*)["']""")
 
 
@@ -58,9 +60,9 @@ def is_installed(module: str) -> bool:
 
 
 def is_library(spec: importlib.machinery.ModuleSpec) -> bool:
-    """Return whether a module lies where libraries are installed."""
-    path = spec.origin or next(iter(spec.submodule_search_locations or ()), "")
-    return os.path.realpath(path).startswith(_library_folders())
+    """Return whether a module lies where libraries are installed, for this Python or another."""
+    path = os.path.realpath(spec.origin or next(iter(spec.submodule_search_locations or ()), ""))
+    return bool(_SITE_FOLDER.search(path)) or (path + os.sep).startswith(_library_places())
 
 
 def imports_of(module: str, source: Source) -> set[str]:
@@ -157,6 +159,22 @@ def find_spec(module: str) -> importlib.machinery.ModuleSpec | None:
 
 
 @functools.cache
-def _library_folders() -> tuple[str, ...]:
-    folders = [*site.getsitepackages(), site.getusersitepackages(), sysconfig.get_path("stdlib")]
-    return tuple(os.path.realpath(folder) + os.sep for folder in folders)
+def _library_places() -> tuple[str, ...]:
+    sites = [*site.getsitepackages(), site.getusersitepackages()]
+    links = (file for folder in sites for file in Path(folder).glob("*.pth"))
+    linked = (place for file in links for place in _installed_behind(file))
+    places = {*sites, sysconfig.get_path("stdlib"), *linked}
+    return tuple(os.path.realpath(place) + os.sep for place in places)
+
+
+def _installed_behind(link: Path) -> Iterator[str]:
+    """Yield what an installer has recorded in the folders that a `.pth` file names.
+
+    An editable install names the user's own folder, in which nothing is recorded.
+    """
+    with contextlib.suppress(OSError, ValueError):
+        for line in link.read_text().splitlines():
+            if os.path.isdir(folder := link.parent / line.rstrip()) and line.strip():
+                for record in folder.glob("*.dist-info/RECORD"):
+                    tops = re.findall(r"^\w[^/,]*", record.read_text("utf-8"), re.MULTILINE)
+                    yield from (str(folder / top) for top in set(tops))

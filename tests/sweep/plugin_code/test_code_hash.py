@@ -3,9 +3,11 @@ import importlib.metadata
 import os
 import pickle
 import platform
+import site
 import subprocess
 import sys
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -14,6 +16,7 @@ import scipy
 from ratbench.core.pickling import pickle_object
 from ratbench.core.plugins import Algorithm
 from ratbench.core.registry import load_registry
+from ratbench.sweep.plugin_code import sources
 from ratbench.sweep.plugin_code.code_hash import describe_code
 from ratbench.sweep.plugin_code.live_code import digest_object
 from ratbench.sweep.plugin_code.shipping import Unpacked, pack
@@ -274,3 +277,36 @@ def test_a_compiled_module_of_the_users_counts_by_its_bytes(folder):
         importlib.invalidate_caches()
         found.add(plugin_code(folder, "", "from kit import fast").hash)
     assert len(found) == 2
+
+
+@pytest.mark.parametrize(
+    ("place", "line"),
+    [
+        ("base/site-packages", "{}"),
+        ("base/site-packages", "import site; site.addsitedir({!r})"),
+        ("target", "{}"),
+        ("project", "{}"),
+    ],
+)
+def test_a_pth_file_leads_to_libraries_and_to_editable_code(folder, monkeypatch, place, line):
+    """The library has been installed in `place`, and the user's project is editable."""
+    for name, text in {
+        f"{place}/layered/__init__.py": "",
+        f"{place}/layered-1.5.dist-info/METADATA": "Name: layered\nVersion: 1.5\n",
+        f"{place}/layered-1.5.dist-info/RECORD": "layered/__init__.py,,\n../../bin/tool,,\n",
+        "project/layered_own.py": "",
+        "venv/base.pth": line.format(str(folder / place)),
+        "venv/editable.pth": str(folder / "project"),
+        "venv/own-1.dist-info/METADATA": "Name: own\nVersion: 1\n",
+        "venv/own-1.dist-info/RECORD": "editable.pth,,\n",
+        "venv/own-1.dist-info/top_level.txt": "layered_own\n",
+    }.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    site.addsitedir(str(folder / "venv"))
+    monkeypatch.setattr(site, "getusersitepackages", lambda: str(folder / "venv"))
+    monkeypatch.setattr(sources, "_library_places", cache(sources._library_places.__wrapped__))
+    code = plugin_code(folder, "", "import layered, layered_own")
+    assert [name for name in code.sources if "layered" in name] == ["layered_own"]
+    assert code.versions["layered"] == "1.5"
+    assert "own" not in code.versions

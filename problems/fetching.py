@@ -4,7 +4,7 @@ import hashlib
 import os
 from pathlib import Path
 
-from ratbench.toolkit import Unavailable
+from ratbench.toolkit import Unavailable, before_download
 
 _URL = (
     "https://raw.githubusercontent.com/SLICOT/Benchmark-ModelReduction/"
@@ -23,23 +23,30 @@ def fetch(name: str, sha256: str) -> Path:
     url = f"{(os.environ.get('RATBENCH_DATA_URL') or _URL).rstrip('/')}/{name}"
     if not folder or not os.path.isfile(path := Path(folder).expanduser() / name):
         return _download(url, name, sha256, folder)
-    if hashlib.sha256(path.read_bytes()).hexdigest() != sha256:
+    if not _has_checksum(path, sha256):
         raise Unavailable(
             f"{path} is not the published file (its checksum differs); replace it with {url}"
         )
     return path
 
 
+def _has_checksum(path: Path, sha256: str) -> bool:
+    return hashlib.sha256(path.read_bytes()).hexdigest() == sha256
+
+
 def _download(url: str, name: str, sha256: str, folder: str | None) -> Path:
     import pooch
 
+    cached = Path(pooch.os_cache("ratbench"), name)
+    if not (os.path.isfile(cached) and _has_checksum(cached, sha256)):
+        before_download(url)
     try:
         return Path(
             pooch.retrieve(
                 url,
                 f"sha256:{sha256}",
                 fname=name,
-                path=pooch.os_cache("ratbench"),
+                path=cached.parent,
                 downloader=pooch.HTTPDownloader(timeout=_TIMEOUT_SECONDS),
             )
         )

@@ -11,6 +11,7 @@ from pathlib import Path
 from .core.arrays import Array, norm
 from .core.capacity import Ceiling
 from .core.domain import Band, Curves
+from .core.downloads import before_download
 from .core.errors import InputError, Unavailable
 from .core.options import Bounds
 from .core.plugins import import_modules
@@ -45,6 +46,7 @@ __all__ = [
     "are_on_domain",
     "are_spurious",
     "are_unstable",
+    "before_download",
     "changes_sign",
     "exponents_of",
     "gain_curve",

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from ..core.downloads import in_dry_run
 from ..core.text import counted, printable
 from ..store.reading import reusable_runs
 from .planning.request import Request
@@ -14,8 +15,12 @@ _MOST_REASONS = 3
 
 
 def preview(request: Request) -> Iterator[str]:
-    """Yield the lines that say what a sweep would do. Nothing is written or fitted."""
-    plan = plan_sweep(request)
+    """Yield the lines that say what a sweep would do. Nothing is written, downloaded or fitted."""
+    token = in_dry_run.set(True)
+    try:
+        plan = plan_sweep(request)
+    finally:
+        in_dry_run.reset(token)
     agenda = make_agenda(plan, reusable_runs(request.out) if request.out else {}, request)
     degrees: dict[tuple[str, str], dict[str, None]] = {}
     for key in plan.runs:
@@ -35,6 +40,8 @@ def preview(request: Request) -> Iterator[str]:
         yield "  ".join(f"{cell:{side}{width}}" for cell, side, width in cells)
     yield ""
     yield from map(printable, _skips(agenda))
+    for label, url in plan.downloads.items():
+        yield printable(f"{label}: not counted, since the sweep must first download {url}")
     yield str(agenda)
     if plan.study:
         yield printable(f"{counted(len(plan.rivals.runs), 'run')} of {plan.study.name} beside them")

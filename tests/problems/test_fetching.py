@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import http.server
+import os
 import threading
 import types
 
@@ -10,6 +11,8 @@ import pytest
 
 from ratbench import load_problem
 from ratbench.core.errors import Unavailable
+from ratbench.sweep.dry_run import preview
+from ratbench.sweep.planning.request import make_request
 from ratbench_problems.fetching import fetch
 
 CONTENT = b"some data"
@@ -71,3 +74,39 @@ def test_one_message_says_where_to_put_a_file_that_cannot_be_had(tmp_path, monke
 def test_listing_downloads_nothing(server, cli):
     assert "beam" in cli("list").stdout
     assert server.requests == []
+
+
+def dry_run(**settings):
+    return list(preview(make_request(settings | {"algorithms": "aaa", "dry_run": True})))
+
+
+@pytest.mark.parametrize(("problems", "runs"), [("beam", 0), ("beam,exp", 2)])
+def test_a_dry_run_names_what_it_would_download(server, problems, runs):
+    *_, needed, total = dry_run(problems=problems, degrees="2,4")
+    assert needed.startswith("beam: not counted")
+    assert needed.endswith(f"download {os.environ['RATBENCH_DATA_URL']}beam.mat")
+    assert total == f"{runs} runs: {runs} to compute, 0 reused, 0 skipped"
+    assert server.requests == []
+
+
+PLUGIN = f"""
+import ratbench
+from ratbench_problems.fetching import fetch
+
+@ratbench.problem("letters")
+def letters():
+    y = list(fetch("a.mat", "{SHA256}").read_bytes())
+    return ratbench.Problem("letters", list(range(len(y))), y, degrees="1,2")
+"""
+
+
+def test_a_dry_run_uses_the_cache_but_does_not_renew_it(server, tmp_path):
+    (server.folder / "a.mat").write_bytes(CONTENT)
+    (tmp_path / "letters.py").write_text(PLUGIN)
+    settings = {"problems": "letters", "plugins": tmp_path / "letters.py"}
+    assert "0 to compute" in dry_run(**settings)[-1]
+    cached = fetch("a.mat", SHA256)
+    assert "2 to compute" in dry_run(**settings)[-1]
+    cached.write_bytes(b"damaged")
+    assert "not counted" in dry_run(**settings)[-2]
+    assert server.requests == ["/a.mat"]

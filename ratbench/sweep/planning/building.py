@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
+from ...core.downloads import NotDownloaded
 from ...core.errors import InputError, RatbenchWarning, Unavailable
 from ...core.problem import Problem
 from ...readers.loading import Loaded, ProblemSource
@@ -20,6 +21,7 @@ class Builder:
         descriptions: What the dataset keeps of each problem that was built, by label.
         valid_hashes: The `data_hash`es under which a stored row is one of that problem.
         missing: The reason for each problem that cannot be had.
+        downloads: The address of each problem's data that a dry run has left there.
         files: The labels of those that were read from a user's data.
         holdouts: For each of those, the holdout that the folder or the study imposed, or None.
     """
@@ -32,6 +34,7 @@ class Builder:
         self.descriptions: dict[str, Description] = {}
         self.valid_hashes: dict[str, frozenset[str]] = {}
         self.missing: dict[str, str] = {}
+        self.downloads: dict[str, str] = {}
         self.files: set[str] = set()
         self.holdouts: dict[str, float | None] = {}
 
@@ -45,7 +48,8 @@ class Builder:
             if self._study:
                 self._study.confirm(problem, description)
         except Unavailable as error:
-            self.missing[label] = str(error)
+            unbuilt = self.downloads if isinstance(error, NotDownloaded) else self.missing
+            unbuilt[label] = str(error)
             return None
         first = self._specs.setdefault(label, source.spec)
         if self.descriptions.setdefault(label, description)["data_hash"] != problem.data_hash:
@@ -70,7 +74,7 @@ class Builder:
     def finish(self) -> None:
         """Warn of the problems that could not be had, or raise an error if none could."""
         reasons = dict.fromkeys(self.missing.values())
-        if not self.descriptions:
+        if not (self.descriptions or self.downloads):
             raise Unavailable("\n".join(reasons))
         for reason in reasons:
             warnings.warn(reason, RatbenchWarning, stacklevel=1)

@@ -68,6 +68,7 @@ class Plan:
         blocks: The request's blocks with their names in normal form, ready for JSON.
         resolved: The request's blocks, looked up.
         holdouts: See `Builder`.
+        downloads: Likewise.
         defaults: The options' defaults by kind and name, which labels leave out, ready for JSON.
         study: What the sweep is run against.
         rivals: The study's rows that will stand beside these runs.
@@ -84,6 +85,7 @@ class Plan:
     blocks: list[dict[str, object]]
     resolved: list[Resolved]
     holdouts: Mapping[str, float | None]
+    downloads: Mapping[str, str]
     defaults: dict[str, dict[str, Any]]
     study: Study | None
     rivals: Contents
@@ -119,7 +121,7 @@ def make_plan(request: Request, registry: Registry, say: Callable[[str], None]) 
     cells = _make_cells(blocks, builder, keep, say)
     if study:
         cells = [cell for cell in cells if cell.problem in builder.descriptions]
-    if not cells:
+    if not (cells or builder.downloads):
         raise InputError("no installed algorithm suits these problems; see `ratbench list`")
     variants = {cell.variant.label: variants[cell.variant.label] for cell in cells}
     catalogue = packer.catalogue(variants.values())
@@ -146,6 +148,7 @@ def make_plan(request: Request, registry: Registry, say: Callable[[str], None]) 
         blocks=[each.describe() for each in blocks],
         resolved=blocks,
         holdouts=builder.holdouts,
+        downloads=builder.downloads,
         defaults=_defaults(blocks),
         study=study,
         rivals=_rivals(study, blocks, builder.descriptions, runs, request.terms.seed)
@@ -198,6 +201,8 @@ def _make_cells(
         problem = builder.build(source, source.label in choosing)
         if problem:
             keep(problem)
+        elif source.label in builder.downloads:
+            continue
         for block, target, cells in group:
             cells += _cells(block, target, problem or builder.missing[source.label], say_once)
             count += sum(len(cell.degrees) * (cell.starts + 1) for cell in cells)

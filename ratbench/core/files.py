@@ -1,4 +1,4 @@
-"""Replacing a file so that no reader sees half of it, and no failure harms what was there."""
+"""Replacing a file so that no reader sees half of it and no failure harms it; noticing that."""
 
 import contextlib
 import os
@@ -20,3 +20,12 @@ def replace_file(path: Path, data: bytes, mark: str = "") -> None:
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def stamp(path: str | Path) -> tuple[int, int] | None:
+    """Return a file's size and time, which a write changes, or None if it is not there."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns

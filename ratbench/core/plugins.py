@@ -314,16 +314,10 @@ def plugin_file(module: str) -> PluginFile | None:
     return getattr(sys.modules.get(module), _LOADED_FROM, None) if is_ours else None
 
 
-def declared_in(module: str) -> list[Algorithm]:
-    """Return the algorithms of the Python plugin file that was run as this module."""
-    plugins, file = getattr(sys.modules.get(module), _DECLARED_HERE, ()), plugin_file(module)
+def declared_in(module: str, file: PluginFile | None) -> list[Algorithm]:
+    """Return the algorithms of a Python plugin file that was run as this module, if one was."""
+    plugins = getattr(sys.modules.get(module), _DECLARED_HERE, ()) if file else ()
     return [replace(each, file=file) for each in plugins if isinstance(each, Algorithm)]
-
-
-def declared_beside(algorithm: Algorithm) -> list[Algorithm]:
-    """Return the algorithms of the Python plugin file that declared this one."""
-    found = declared_in(module_of(algorithm)) if algorithm.file else []
-    return [replace(each, file=algorithm.file) for each in found]
 
 
 def callers_plugins() -> list[Plugin]:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.files import stamp
 from .locking import has_record_locks
 
 _WAIT_SECONDS = 60
@@ -110,13 +111,6 @@ def _rows_without_locks(path: Path, sql: str, parameters: Sequence[Any]) -> list
 
 def _state(path: Path, rollback: Path) -> tuple[object, ...]:
     """Return what any write changes: the header's count of commits, and both files' stamps."""
-
-    def stamp(file: Path) -> tuple[int, int] | None:
-        with contextlib.suppress(FileNotFoundError):
-            status = file.stat()
-            return status.st_size, status.st_mtime_ns
-        return None
-
     with path.open("rb") as file:
         return file.read(100), stamp(path), stamp(rollback)
 

@@ -10,7 +10,7 @@ from typing import Any
 from ..core.errors import InputError, RatbenchWarning
 from ..core.text import counted
 from .database import Damaged, damaged, open_for_writing, query
-from .encoding.columns import from_columns
+from .encoding.columns import completed, from_columns
 from .files import JOURNAL
 from .run import Run
 
@@ -72,7 +72,7 @@ def read_journal(folder: Path) -> list[Run]:
     if unknown := sorted(columns.keys() - Run._fields):
         raise InputError(f"{path} holds {unknown[0]}, from a newer ratbench; upgrade ratbench")
     try:
-        return from_columns(columns)
+        return from_columns(completed(columns))
     except LookupError as error:
         raise damaged(path, error) from None
 

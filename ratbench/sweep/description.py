@@ -22,7 +22,7 @@ def describe_sweep(request: Request, plan: Plan) -> dict[str, Any]:
         "date": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
         "environment": describe_environment(sorted(libraries), request.terms.threads),
         "request": {
-            "blocks": plan.blocks,
+            "blocks": [each.describe() for each in plan.resolved],
             "plugins": [str(each) for each in request.plugins],
             "shard": "{}/{}".format(*request.shard),
             **terms,

@@ -30,17 +30,13 @@ def completed(columns: Mapping[str, Any]) -> dict[str, Any]:
     whole = {**defaults, **columns}
     for name, (_, _, *rule) in _DECLARED.items():
         if rule and name not in columns:
-            whole[name] = list(map(rule[0], _rows(whole)))
+            whole[name] = list(map(rule[0], from_columns(whole)))
     return whole
 
 
 def from_columns(columns: Mapping[str, Sequence[Any]]) -> list[Run]:
-    """Return the rows of stored columns."""
-    return _rows(completed(columns))
-
-
-def _rows(whole: Mapping[str, Any]) -> list[Run]:
-    return list(map(Run._make, zip(*(whole[name] for name in Run._fields), strict=True)))
+    """Return the rows of `completed` columns."""
+    return list(map(Run._make, zip(*(columns[name] for name in Run._fields), strict=True)))
 
 
 def to_attributes(contents: Contents) -> dict[str, Any]:

@@ -46,7 +46,7 @@ class Execution(contextlib.AbstractContextManager["Execution"]):
             client = stack.enter_context(self._connect())
             embedded = bool(self._slots)
             threads = 1 if embedded else self._request.terms.threads
-            counter = SlotCounter(client, threads, self._request.venue.wait, say)
+            counter = SlotCounter(client, threads, self._request.venue.wait)
             dispatcher = Dispatcher(client, self._sweep, self._plan, backlog, counter, embedded)
             stack.callback(dispatcher.close)
             show = None if self._quiet else stack.enter_context(show_progress(len(backlog)))

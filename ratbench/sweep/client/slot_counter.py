@@ -12,6 +12,7 @@ from distributed import Client
 
 from ...core.errors import InputError, RatbenchWarning
 from ...core.text import counted
+from ..progress import say
 from ..quantities import format_seconds
 from .jobs import Jobs
 
@@ -53,10 +54,8 @@ class SlotCounter:
         usable: The workers that may have batches, or None if that is all of them.
     """
 
-    def __init__(
-        self, client: Client, threads: int, wait: float | None, say: Callable[[str], None]
-    ) -> None:
-        self._client, self._threads, self._wait, self._say = client, threads, wait, say
+    def __init__(self, client: Client, threads: int, wait: float | None) -> None:
+        self._client, self._threads, self._wait = client, threads, wait
         self._address = client.scheduler.address if client.scheduler else ""
         self._jobs, self._queued, self._failure = Jobs(client.cluster), 0, ""
         self._answer: concurrent.futures.Future[Any] | None = None
@@ -131,4 +130,4 @@ class SlotCounter:
         if waited > self._next_note:
             self._next_note += _RETURN_SECONDS
             jobs = f" ({counted(self._queued, 'job')} yet to start)" if self._queued else ""
-            self._say(f"The cluster at {self._address} has no workers; waiting for one{jobs}")
+            say(f"The cluster at {self._address} has no workers; waiting for one{jobs}")

@@ -6,15 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ...core.capacity import default_degrees
-from ...core.degree import Degree
 from ...core.errors import InputError, RatbenchWarning, Unavailable
 from ...core.grids import combinations, count_combinations
 from ...core.labels import MOST_LABELS, parse_label, split_list
 from ...core.plugins import Algorithm
 from ...core.registry import Registry
 from ...core.variant import Variant
-from ...readers.loading import ProblemGrid, ProblemSource, list_problems, resolve_grids
-from .request import Block
+from ...readers.loading import ProblemGrid, list_problems, resolve_grids
+from .request import Block, Target
 from .study import Study
 from .tracks import is_entered, track_blocks
 
@@ -22,14 +21,6 @@ MOST_RUNS = 10_000_000
 
 _PROBED = 500
 """A grid of more problems than this has its runs estimated from its first one."""
-
-
-class Target(NamedTuple):
-    """A problem of a block, with its degrees (None for its own) and its random starts."""
-
-    source: ProblemSource
-    degrees: Sequence[Degree] | None
-    starts: int
 
 
 class Resolved(NamedTuple):
@@ -67,7 +58,7 @@ def resolve_blocks(
     entries = [each for block in blocks for each in _entries(block, registry, study)]
     blocks, algorithms = [block for block, _ in entries], [grids for _, grids in entries]
     if study:
-        cases = [[Target(source, *rest) for source, rest in study.narrow(b)] for b in blocks]
+        cases = [study.narrow(block) for block in blocks]
         refuse_too_many(
             sum(
                 len(target.degrees or ()) * sum(_runs(each, target.starts) for each in grids)

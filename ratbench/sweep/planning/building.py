@@ -22,20 +22,18 @@ class Builder:
         valid_hashes: The `data_hash`es under which a stored row is one of that problem.
         missing: The reason for each problem that cannot be had.
         downloads: The address of each problem's data that a dry run has left there.
-        files: The labels of those that were read from a user's data.
-        holdouts: For each of those, the holdout that the folder or the study imposed, or None.
+        holdouts: For each that was read from a user's data, the holdout that the folder or the
+            study imposed, or None.
     """
 
     def __init__(self, out: Path | None, study: Study | None, say: Callable[[str], None]) -> None:
         self._out, self._study, self._say = out, study, say
         self._stored = stored_problems(out) if out else {}
         self._specs: dict[str, str] = {}
-        self._said: set[str] = set()
         self.descriptions: dict[str, Description] = {}
         self.valid_hashes: dict[str, frozenset[str]] = {}
         self.missing: dict[str, str] = {}
         self.downloads: dict[str, str] = {}
-        self.files: set[str] = set()
         self.holdouts: dict[str, float | None] = {}
 
     def build(self, source: ProblemSource, choosing_degree: bool) -> Problem | None:
@@ -63,12 +61,8 @@ class Builder:
             valid = [*valid, *hashes(held)] if same_problem(held, description) else []
         self.valid_hashes[label] = frozenset(valid)
         if note:
-            self.files.add(label)
             self.holdouts.setdefault(label, None)
-            # The problems of a grid over one file have one note.
-            if note not in self._said:
-                self._said.add(note)
-                self._say(note)
+            self._say(note)
         return problem
 
     def finish(self) -> None:

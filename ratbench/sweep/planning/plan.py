@@ -22,10 +22,10 @@ from ...store.run import RunKey
 from ..plugin_code.code_hash import digest
 from ..plugin_code.shipping import Catalogue, Packer
 from ..protocol import Job
-from .blocks import Resolved, Target, random_starts, refuse_too_many, resolve_blocks
+from .blocks import Resolved, random_starts, refuse_too_many, resolve_blocks
 from .building import Builder
 from .problem_pool import ProblemPool
-from .request import Request
+from .request import Request, Target
 from .study import Study
 
 
@@ -65,7 +65,6 @@ class Plan:
         with_function: The labels of those that have a function.
         files: The labels of the users' data sets, but for those that a grid varies.
         variants: The algorithms, by label.
-        blocks: The request's blocks with their names in normal form, ready for JSON.
         resolved: The request's blocks, looked up.
         holdouts: See `Builder`.
         downloads: Likewise.
@@ -82,7 +81,6 @@ class Plan:
     files: list[str]
     variants: Mapping[str, Variant]
     catalogue: Catalogue
-    blocks: list[dict[str, object]]
     resolved: list[Resolved]
     holdouts: Mapping[str, float | None]
     downloads: Mapping[str, str]
@@ -106,6 +104,7 @@ def make_plan(request: Request, registry: Registry, say: Callable[[str], None]) 
     study = _open_study(request, registry)
     blocks = resolve_blocks(request.blocks, registry, study)
     variants = _by_label([variant for each in blocks for variant in each.variants])
+    say = cache(say)  # The problems of a grid over one file have the same notes.
     builder, problems = Builder(request.out, study, say), ProblemPool()
     packer, with_function = Packer(), set[str]()
 
@@ -135,17 +134,17 @@ def make_plan(request: Request, registry: Registry, say: Callable[[str], None]) 
             planned = shared(Job(label, degree, 0, code_hash, packed.commit), skip)
             text = sys.intern(str(degree))
             runs.update((RunKey(cell.problem, label, text, start), planned) for start in starts)
-    names = Counter(label.partition("[")[0] for label in builder.files)
+    files = [label for label in builder.holdouts if label in builder.descriptions]
+    names = Counter(label.partition("[")[0] for label in files)
     return Plan(
         runs=_Runs(_share(runs, *request.shard)),
         problems=problems,
         descriptions=builder.descriptions,
         valid_hashes=builder.valid_hashes,
         with_function=frozenset(with_function),
-        files=[label for label in builder.files if names[label.partition("[")[0]] == 1],
+        files=[label for label in files if names[label.partition("[")[0]] == 1],
         variants=variants,
         catalogue=catalogue,
-        blocks=[each.describe() for each in blocks],
         resolved=blocks,
         holdouts=builder.holdouts,
         downloads=builder.downloads,
@@ -195,7 +194,7 @@ def _make_cells(
             key = target.source.spec or id(target.source)
             uses.setdefault(key, []).append((block, target, ordered[-1]))
     choosing = {x.source.label for each in blocks for x in each.targets if x.degrees is None}
-    count, warned, say_once = 0, False, cache(say)
+    count, warned = 0, False
     for group in uses.values():
         source = group[0][1].source
         problem = builder.build(source, source.label in choosing)
@@ -204,10 +203,10 @@ def _make_cells(
         elif source.label in builder.downloads:
             continue
         for block, target, cells in group:
-            cells += _cells(block, target, problem or builder.missing[source.label], say_once)
+            cells += _cells(block, target, problem or builder.missing[source.label], say)
             count += sum(len(cell.degrees) * (cell.starts + 1) for cell in cells)
-            is_default = source.spec and source.label in builder.files and target.degrees is None
-            if problem and is_default and cells and not warned:
+            is_file = source.spec and source.label in builder.holdouts
+            if problem and is_file and target.degrees is None and cells and not warned:
                 note = long_sweep_note(problem, cells[0].degrees, len(cells), source.spec)
                 if warned := bool(note):
                     say(note)

@@ -2,13 +2,14 @@
 
 import os
 import shlex
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...core.degree import Degree
 from ...core.errors import InputError
+from ...readers.loading import ProblemSource
 from ...tracks import find_track
 from ..protocol import Terms
 from .settings import BLOCK_SETTINGS, MOST_SLOTS, check_settings
@@ -38,6 +39,14 @@ class Block:
     starts: int | None = 0
     base: Path | None = None
     track: str | None = None
+
+
+class Target(NamedTuple):
+    """A problem of a block, with its degrees (None for its own) and its random starts."""
+
+    source: ProblemSource
+    degrees: Sequence[Degree] | None
+    starts: int
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 from ...core.arrays import norm
 from ...core.degree import Degree, as_degree, natural_order
@@ -23,17 +22,10 @@ from ...store.identity import Description, hashes, identified, joined, same_prob
 from ...store.reading import LEADERBOARD, leaderboard_folder, read_contents
 from ...store.run import Run, RunKey
 from ..plugin_code.sources import is_installed
-from .request import Block
+from .request import Block, Target
 
 _NORM_TOLERANCE = 1e-8
 """Release 0.1.0 computed the response of a stiff system to about nine digits."""
-
-
-class Cases(NamedTuple):
-    """The degrees and the random starts to run on one problem of a study."""
-
-    degrees: tuple[Degree, ...]
-    starts: int
 
 
 class Study:
@@ -60,20 +52,20 @@ class Study:
         if not self._rows:
             raise InputError(f"{self.name} holds no runs to run against")
 
-    def narrow(self, block: Block) -> list[tuple[ProblemSource, Cases]]:
+    def narrow(self, block: Block) -> list[Target]:
         """Return those of the study's problems and degrees that a block asks for."""
         chosen = []
         for source in self._sources(block):
             rows = self._rows[source.label]
             starts = max(run.start for run in rows) if block.starts is None else block.starts
-            chosen.append((source, Cases(self.degrees(source.label, block.degrees), starts)))
-        if not any(cases.degrees for _, cases in chosen):
-            held = {run.degree for source, _ in chosen for run in self._rows[source.label]}
+            chosen.append(Target(source, self.degrees(source.label, block.degrees), starts))
+        if not any(each.degrees for each in chosen):
+            held = {run.degree for each in chosen for run in self._rows[each.source.label]}
             raise InputError(
                 f"{self.name} has no run at such a degree; on these problems it has "
                 + ", ".join(sorted(held, key=natural_order)[:40])
             )
-        return [(source, cases) for source, cases in chosen if cases.degrees]
+        return [each for each in chosen if each.degrees]
 
     def degrees(self, label: str, among: Collection[Degree] | None = None) -> tuple[Degree, ...]:
         """Return the degrees at which the study ran a problem, if it did."""

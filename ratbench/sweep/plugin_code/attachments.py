@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...core.errors import InputError
+from ...core.files import stamp
 from ...core.folders import files_below
 from ...core.plugins import Algorithm, module_of
 
@@ -97,7 +98,7 @@ class Layout:
 
     def has_changed(self, paths: Iterable[str]) -> bool:
         """Return whether one of these files was touched since it was found to be the client's."""
-        return not self.root and any(_stamp(path) != self.stamps[path] for path in paths)
+        return not self.root and any(stamp(path) != self.stamps[path] for path in paths)
 
 
 def lay_out(files: Mapping[str, Attachment], client_folder: str, scratch: str) -> Layout:
@@ -105,7 +106,7 @@ def lay_out(files: Mapping[str, Attachment], client_folder: str, scratch: str) -
 
     `scratch` is the name of the temporary folder to make for those.
     """
-    stamps = {path: _stamp(path) for path in files}
+    stamps = {path: stamp(path) for path in files}
     with contextlib.suppress(OSError):
         same = all(Attachment.read(path) == file for path, file in files.items())
         if not files or (same and os.access(client_folder, os.X_OK)):
@@ -119,11 +120,3 @@ def lay_out(files: Mapping[str, Attachment], client_folder: str, scratch: str) -
         copy.write_bytes(file.content)
         copy.chmod(0o700 if file.executable else 0o600)
     return layout
-
-
-def _stamp(path: str) -> object:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return None
-    return status.st_size, status.st_mtime_ns

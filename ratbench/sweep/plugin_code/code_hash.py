@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from ...core.plugins import Algorithm, declared, declared_beside, module_of
+from ...core.plugins import Algorithm, declared, declared_in, module_of
 from ...core.registry import import_installed
 from ...octave.declaration import packages_loaded
 from ...octave.session import SERVER
@@ -53,7 +53,7 @@ def describe_code(
     names = {*libraries.names(name for name in modules if not cache[name])}
     names.update(map(normal_name, algorithm.requires))
     files = read_attachments(algorithm)
-    for other in declared_beside(algorithm):
+    for other in declared_in(module_of(algorithm), algorithm.file):
         if other.name != algorithm.name and not _is_left_out(other, text):
             files |= read_attachments(other)
     digests = digest_attachments(files, home_of(algorithm))

@@ -29,7 +29,7 @@ class Libraries:
     def __init__(self) -> None:
         self._distributions = functools.cache(_distributions)
         self._octave = functools.cache(octave_versions)
-        self._versions: dict[str, str] = {}
+        self._version = functools.cache(self._look_up)
 
     def names(self, modules: Iterable[str]) -> dict[str, str]:
         """Return the libraries of modules whose source is not followed, each with a module."""
@@ -46,11 +46,9 @@ class Libraries:
 
     def versions(self, names: Iterable[str]) -> dict[str, str]:
         """Return the version of each library, or a digest of its code where it has no version."""
-        for name in set(names := sorted(names)) - self._versions.keys():
-            self._versions[name] = self._version(name)
-        return {name: self._versions[name] for name in names}
+        return {name: self._version(name) for name in sorted(names)}
 
-    def _version(self, library: str) -> str:
+    def _look_up(self, library: str) -> str:
         kind, _, name = library.rpartition(" ")
         if kind == "import":
             return _digest_module(name)

@@ -247,7 +247,7 @@ class Packer:
     def _take_whole(self, module: str, file: PluginFile) -> None:
         """Take what a plugin file may import or read as it loads, for any of its plugins."""
         self._imported(frozenset(imports_of(module, Source(file.path, file.text, None))))
-        for other in declared_in(module):
+        for other in declared_in(module, file):
             with contextlib.suppress(InputError):  # It has loaded here without them.
                 self._files = read_attachments(other) | self._files
 
@@ -283,11 +283,6 @@ class Packer:
             code.calls_by_name,
             find_commit(source_of(algorithm), paths),
         )
-
-
-def pack(variants: Iterable[Variant]) -> Catalogue:
-    """Hash and pack variants alone."""
-    return Packer().catalogue(variants)
 
 
 def _is_in_package(algorithm: Algorithm) -> bool:

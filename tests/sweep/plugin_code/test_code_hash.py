@@ -19,7 +19,7 @@ from ratbench.core.registry import load_registry
 from ratbench.sweep.plugin_code import sources
 from ratbench.sweep.plugin_code.code_hash import describe_code
 from ratbench.sweep.plugin_code.live_code import digest_object
-from ratbench.sweep.plugin_code.shipping import Unpacked, pack
+from ratbench.sweep.plugin_code.shipping import Packer, Unpacked
 
 FILES = {
     "plugins.py": """
@@ -206,7 +206,7 @@ def provenance_there(catalogue, label, succeeded=True, **changes):
 
 
 def test_a_row_carries_the_clients_hash_only_if_the_same_code_made_it():
-    catalogue = pack([load_registry().variant("aaa")])
+    catalogue = Packer().catalogue([load_registry().variant("aaa")])
     own = catalogue.packed["aaa"]
     code_hash, libraries = provenance_there(catalogue, "aaa")
     assert code_hash == own.code_hash
@@ -217,7 +217,7 @@ def test_a_row_carries_the_clients_hash_only_if_the_same_code_made_it():
 
 
 def test_the_library_of_an_algorithm_that_was_not_called_may_differ_on_a_worker():
-    catalogue = pack([load_registry().variant("aaa")])
+    catalogue = Packer().catalogue([load_registry().variant("aaa")])
     own = catalogue.packed["aaa"]
     change = {"versions": own.versions | {"peer": "1.0"}, "borrowed": {"peer": "peer"}}
     assert provenance_there(catalogue, "aaa", **change).code_hash == own.code_hash

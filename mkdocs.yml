@@ -19,6 +19,7 @@ plugins:
       handlers:
         python:
           options:
+            extensions: [docs/keywords.py, unpack_typeddict]
             show_root_heading: true
             show_source: false
             show_bases: false

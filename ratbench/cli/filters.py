@@ -13,21 +13,6 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 results_argument = click.argument(
     "results", metavar="[OUT]", default="results/latest", type=click.Path(path_type=Path)
 )
-metric_option = click.option(
-    "-m",
-    "--metric",
-    metavar="NAME",
-    help="A variable of the results, such as test_residual, max_error, minimax_ratio, "
-    "max_gain or seconds. "
-    "By default the residual, with a problem's weights.",
-)
-starts_option = click.option(
-    "--starts",
-    type=click.Choice(["best", "median", "worst", "share", "default"]),
-    default="best",
-    show_default=True,
-    help="How to summarise random starts; share counts those within 1 % of the best.",
-)
 
 
 def _read_names(_context: object, _option: object, texts: tuple[str, ...]) -> dict[str, str]:
@@ -57,7 +42,13 @@ soundness_options = _stacked(
 )
 view_options = _stacked(
     click.option("--track", metavar="NAME", help="Show this track of the leaderboard."),
-    metric_option,
+    click.option(
+        "-m",
+        "--metric",
+        metavar="NAME",
+        help="A variable of the results, such as test_residual, max_error, minimax_ratio, "
+        "max_gain or seconds. By default the residual, with a problem's weights.",
+    ),
     click.option(
         "--by",
         default="degree",
@@ -75,7 +66,13 @@ view_options = _stacked(
         type=float,
         help="Show the least degree whose error reaches this; with -m, that fit's metric.",
     ),
-    starts_option,
+    click.option(
+        "--starts",
+        type=click.Choice(["best", "median", "worst", "share", "default"]),
+        default="best",
+        show_default=True,
+        help="How to summarise random starts; share counts those within 1 % of the best.",
+    ),
     soundness_options,
     click.option(
         "--name",

@@ -1,15 +1,32 @@
 """The commands `table`, `plot`, `report` and `compare`, beside the fixtures that they need."""
 
 import csv
+import inspect
 
 import pytest
 from click.testing import CliRunner
 
+import ratbench
 from ratbench.cli.main import main
+from ratbench.publish.analysis.view import Choices
 
 
 def invoke(*arguments):
     return CliRunner().invoke(main, [str(each) for each in arguments], catch_exceptions=False)
+
+
+@pytest.mark.parametrize("name", ["table", "plot"])
+def test_each_shared_keyword_has_its_line_of_help_and_its_flag(name):
+    flags = {each.name for each in main.get_command(None, name).params}
+    for keyword in Choices.__annotations__:
+        assert f"\n    {keyword}: " in inspect.getdoc(getattr(ratbench, name))
+        assert keyword in flags
+
+
+@pytest.mark.parametrize("name", ["table", "plot"])
+def test_a_misspelt_keyword_is_named(dataset, row, name):
+    with pytest.raises(TypeError, match="unexpected keyword argument 'stabel'"):
+        getattr(ratbench, name)(dataset(row("a", 2, 0.1)), stabel=True)
 
 
 def test_table_prints_csv_for_the_filters(swept):

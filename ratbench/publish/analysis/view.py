@@ -1,12 +1,12 @@
 """One way of looking at some runs, which a table, a ranking and a figure all share."""
 
-import inspect
 import math
+import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, TypedDict, TypeVar, Unpack
 
 import pandas as pd
 
@@ -31,11 +31,56 @@ from .metrics import (
 from .selection import Names, Results, Source, as_list, select
 
 _ERROR = Metric("deciding_error", "error", "relative")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+class Choices(TypedDict, total=False):
+    """The keywords that `table` and `plot` share. `open_view` gives them their effect.
+
+    Attributes:
+        problems: Labels to keep, in this order. `*` matches anything; `!` first leaves out.
+        algorithms: Likewise.
+        degrees: Degrees to keep, such as "2:20:2".
+        starts: How to summarise random starts: "best" (the default), "median", "worst", "default"
+            (start 0), or "share", the share of them within 1 % of the best fit at that degree.
+        stable: Leave out fits of a frequency response that are not known to be stable.
+        passive: Also leave out fits of S-parameters that are not known to be passive.
+        by: What runs down a table's rows, or along the figure "residual": "degree" (the default),
+            "problem", or an option such as "noise". The figures "time" and "profile" have a panel
+            for each value of an option.
+        over: Options to pool, such as "seed". A cell or a point is then the median over their
+            values. A figure adds quartile bands, or in a profile bootstrap intervals.
+        tolerance: Show the least degree whose error reaches this, for each problem, or the
+            `metric` of that fit. The error is the one that `recommend` uses; for the metrics
+            "evaluations" and "true_max_error" it is the true error over the largest |y|.
+        track: Show this track of the leaderboard, in its own tables or figure. With a `kind` of
+            figure, or a table's `metric` or another layout, show the runs of that track.
+        names: What to call some algorithms or problems, by label.
+    """
+
+    problems: Names
+    algorithms: Names
+    degrees: DegreesLike | None
+    starts: str
+    stable: bool
+    passive: bool
+    by: str
+    over: Names
+    tolerance: float | None
+    track: str | None
+    names: Mapping[str, str] | None
+
+
+def describing_choices(function: _Function) -> _Function:
+    """Put the description of each of the `Choices` after a docstring's line on them."""
+    described = (Choices.__doc__ or "").partition("Attributes:")[2].rstrip()
+    function.__doc__ = re.sub(r"\*\*choices: .*", rf"\g<0>{described}", function.__doc__ or "")
+    return function
 
 
 @dataclass(frozen=True, eq=False)
 class View:
-    """Some runs, and what to show of them. `ratbench.table` describes the fields."""
+    """Some runs, and what to show of them. `Choices` describes the fields."""
 
     results: Results
     metric: Metric
@@ -195,20 +240,15 @@ def open_view(
     source: Source,
     metric: str | None = None,
     *,
-    problems: Names = None,
-    algorithms: Names = None,
-    degrees: DegreesLike | None = None,
-    starts: str = "best",
-    stable: bool = False,
-    passive: bool = False,
-    by: str = "degree",
-    over: Names = None,
-    tolerance: float | None = None,
-    names: Mapping[str, str] | None = None,
     histories: bool = False,
-    track: str | None = None,
+    **choices: Unpack[Choices],
 ) -> View:
-    """Open some results, and check a user's choices against them."""
+    """Open some results, and check a user's choices against them. `select` takes the filters."""
+    if unknown := choices.keys() - Choices.__optional_keys__:
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    filters: dict[str, Any] = dict(choices)
+    starts, by = filters.pop("starts", View.starts), filters.pop("by", View.by)
+    over, tolerance = filters.pop("over", None), filters.pop("tolerance", None)
     if tolerance is not None and not 0 < tolerance < math.inf:
         raise InputError(f"the tolerance is a relative residual above 0, not {tolerance}")
     if tolerance is not None and starts == "share":
@@ -216,18 +256,8 @@ def open_view(
     if tolerance is None and metric == DEGREE.name:
         raise InputError("the degree is a metric only with a tolerance that it must reach")
     pooled = tuple(dict.fromkeys(as_list(over)))
-    results = select(
-        source,
-        problems,
-        algorithms,
-        degrees,
-        stable=stable,
-        passive=passive,
-        histories=histories,
-        free=[*pooled, *[by] * (by not in AXES)],
-        names=names,
-        track=track,
-    )
+    free = [*pooled, *[by] * (by not in AXES)]
+    results = select(source, histories=histories, free=free, **filters)
     if starts == "default" and not (results.runs["start"] == 0).any():
         raise InputError("these runs include no default start; summarise their starts")
     least_degree = tolerance is not None and metric in (None, DEGREE.name, MODEL_DEGREE.name)
@@ -249,9 +279,3 @@ def ranking_view(results: Results) -> View:
     if (noisy or results.has_leaderboard) and tested and metric.name == "residual":
         metric = choose_metric("test_residual", runs)
     return View(results, metric).over_seeds()
-
-
-def view_choices(arguments: Mapping[str, Any]) -> dict[str, Any]:
-    """Return those of a function's arguments that `open_view` takes."""
-    taken = inspect.signature(open_view).parameters
-    return {name: value for name, value in arguments.items() if name in taken}

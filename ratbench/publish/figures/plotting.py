@@ -1,25 +1,23 @@
 """Figures of stored results."""
 
-import inspect
 import os
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from ...core.arrays import Array
-from ...core.degree import DegreesLike
 from ...core.errors import InputError, RatbenchWarning
 from ...core.problem import Problem
 from ...core.text import counted, printable
 from ...tracks import find_track
 from ...writers.saving import figure_format, save
 from ..analysis.metrics import METRICS, TRUE_ERROR
-from ..analysis.selection import Names, Source
-from ..analysis.view import open_view, view_choices
+from ..analysis.selection import Source
+from ..analysis.view import Choices, View, describing_choices, open_view
 from ..charts.canvas import ChartOptions
 from ..charts.composing import compose, compose_model
 from ..charts.kinds import KINDS
@@ -30,23 +28,13 @@ from .layout import page_height
 from .painting import paged_pdf, paint
 
 
+@describing_choices
 def plot(
     results: Source,
     kind: str | None = None,
     *,
-    problems: Names = None,
-    algorithms: Names = None,
-    degrees: DegreesLike | None = None,
     metric: str | None = None,
-    starts: str = "best",
     start: int | None = None,
-    stable: bool = False,
-    passive: bool = False,
-    by: str = "degree",
-    over: Names = None,
-    tolerance: float | None = None,
-    track: str | None = None,
-    names: Mapping[str, str] | None = None,
     highlight: str | None = None,
     curves: int | None = None,
     output: int | Sequence[int] | None = None,
@@ -55,6 +43,7 @@ def plot(
     width: float = 6.5,
     height: float | None = None,
     out: str | os.PathLike[str] | None = None,
+    **choices: Unpack[Choices],
 ) -> Figure:
     """Draw stored results. Nothing is fitted again.
 
@@ -64,22 +53,10 @@ def plot(
             (against that cost), "profile" (Dolan-Moré), "starts", "history", "error", "fit",
             "poles", "phase" or "denominator". The last five show each problem at its recommended
             degree, unless `degrees` names some.
-        problems: Labels to keep, in this order. `*` matches anything; `!` first leaves out.
-        algorithms: Likewise.
-        degrees: Degrees to keep, such as "2:20:2".
         metric: What the kinds up to "starts" show, as for `table`. Along the evaluations it is
             by default the true error, if the runs have one.
-        starts: How the kinds up to "profile" summarise random starts, as for `table`.
-        start: Show this start alone. Else a history shows the default start, and a model the best.
-        stable: Leave out fits of a frequency response that are not known to be stable.
-        passive: Also leave out fits of S-parameters that are not known to be passive.
-        by: What "residual" runs along: "degree", "problem", or an option such as "noise". For
-            "time" and "profile", an option gives a panel for each of its values.
-        over: Options to pool, such as "seed": medians with quartile bands, or in a profile
-            bootstrap intervals.
-        tolerance: Show the least degree whose error reaches this, or the `metric` of that fit.
-        track: Draw the runs of this track of the leaderboard; without a `kind`, in its own figure.
-        names: What to call some algorithms or problems, by label.
+        start: Show this start alone. Else a history shows the default start, a model the best, and
+            the kinds up to "profile" what `starts` says.
         highlight: The algorithm to draw heavier than the others, and on top.
         curves: Draw only this many algorithms: the highlighted one, your own, and the best. By
             default all are drawn, but past the eighth in grey, unless `algorithms` names them.
@@ -91,6 +68,7 @@ def plot(
         height: The most inches that it may be high. By default a page of that width. If
             the panels would be illegible, it is higher, with a warning, and a PDF gets more pages.
         out: Also write the figure to this .pdf, .svg or .png file.
+        **choices: The keywords that it shares with `table`.
 
     Examples:
         >>> import ratbench
@@ -102,15 +80,15 @@ def plot(
     page = _Page(out, columns, width, height)
     if curves is not None and curves < 1:
         raise InputError(f"a figure needs at least one curve, not {curves}")
-    choices = view_choices(locals())
+    track, given = choices.get("track"), dict[str, Any](choices, metric=metric)
     if track and kind is None:
-        own, usual = dict(find_track(track).figure), inspect.signature(plot).parameters
+        own = dict(find_track(track).figure)
         kind = own.pop("kind", None)
-        choices |= {k: v for k, v in own.items() if choices[k] in (usual[k].default, ())}
+        given |= {k: v for k, v in own.items() if given.get(k) in (None, getattr(View, k, ()))}
     kind = kind or "residual"
-    view = open_view(**choices, source=results, histories=kind == "history")
+    view = open_view(results, given.pop("metric"), histories=kind == "history", **given)
     if track:
-        view = track_view(view, find_track(track), kind, plain=not (metric or tolerance))
+        view = track_view(view, find_track(track), kind, plain=not (metric or view.tolerance))
     finished = view.results.runs.query("status == 'ok'")
     if kind == "evaluations" and metric is None and finished[TRUE_ERROR].notna().all():
         view = replace(view, metric=METRICS[TRUE_ERROR])
@@ -121,8 +99,8 @@ def plot(
         width,
         highlight,
         curves,
-        all_named=algorithms is not None,
-        degrees_named=degrees is not None,
+        all_named=choices.get("algorithms") is not None,
+        degrees_named=choices.get("degrees") is not None,
         signed=signed,
     )
     scene, absent = compose(view, kind, options)

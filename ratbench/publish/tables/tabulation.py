@@ -4,20 +4,18 @@ import os
 import shutil
 import sys
 import warnings
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
-from ...core.degree import DegreesLike
 from ...core.errors import InputError, RatbenchWarning, unknown_name
 from ...core.text import printable
 from ...tracks import find_track
 from ...writers.saving import save
-from ..analysis.selection import Names, Source, select
-from ..analysis.view import View, open_view, ranking_view, view_choices
+from ..analysis.selection import Source, select
+from ..analysis.view import Choices, View, describing_choices, open_view, ranking_view
 from .building import value_sheets
 from .frames import frame_csv, ranking_frame, tidy_frame, wide_csv, wide_frame
 from .latex import as_latex
@@ -105,24 +103,23 @@ class TableRequest:
         return frame_csv(self.frame()) if self.tidy else wide_csv(self.view)
 
 
-def open_table(results: Source, **choices: Any) -> TableRequest:
+def open_table(results: Source, metric: str | None, **choices: Any) -> TableRequest:
     """Open some results, and settle which table the keywords of `table` ask for.
 
     A track has its own tables, unless a choice asks for others of its runs. So has the summary of a
     folder in which only one track was run, so that its rows have one order.
     """
-    view, track = open_view(results, **view_choices(choices)), choices["track"]
-    plain = choices["metric"] is None and not view.tolerance
+    layout = {key: choices.pop(key) for key in ("summary", "tidy", "digits", "caption", "label")}
+    view, track = open_view(results, metric, **choices), choices.get("track")
+    plain = metric is None and not view.tolerance
     standard = plain and (view.by, view.over, view.starts) == ("degree", (), "best")
-    chosen, summary = view.results, choices["summary"]
+    chosen, summary, tidy = view.results, layout["summary"], layout["tidy"]
     if summary and standard and not track and len(chosen.tracks) == 1 and any(chosen.tracks):
-        return open_table(results, **choices | {"track": min(chosen.tracks)})
+        return open_table(results, metric, **layout, **choices | {"track": min(chosen.tracks)})
     if summary and not track:
         ranked = ranking_view(chosen)
         view = replace(view, results=ranked.results, metric=ranked.metric if plain else view.metric)
-    tracked = track and standard and not choices["tidy"]
-    layout = {key: choices[key] for key in ("summary", "tidy", "digits", "caption", "label")}
-    tables = TrackTables(find_track(track), chosen) if tracked else None
+    tables = TrackTables(find_track(track), chosen) if track and standard and not tidy else None
     if tables and not tables.standings:
         raise InputError(
             f"no run of the track {track} in {chosen.origin} has what that track measures; "
@@ -131,27 +128,18 @@ def open_table(results: Source, **choices: Any) -> TableRequest:
     return TableRequest(view, **layout, tracked=tables)
 
 
+@describing_choices
 def table(
     results: Source,
     metric: str | None = None,
     *,
-    problems: Names = None,
-    algorithms: Names = None,
-    degrees: DegreesLike | None = None,
-    starts: str = "best",
-    stable: bool = False,
-    passive: bool = False,
-    by: str = "degree",
-    over: Names = None,
-    tolerance: float | None = None,
-    track: str | None = None,
     summary: bool = False,
     tidy: bool = False,
     digits: int = 4,
-    names: Mapping[str, str] | None = None,
     caption: str | None = None,
     label: str | None = None,
     out: str | os.PathLike[str] | None = None,
+    **choices: Unpack[Choices],
 ) -> pd.DataFrame:
     """Tabulate stored results, with (problem, degree) down and algorithms across.
 
@@ -161,28 +149,14 @@ def table(
         results: A results folder, or what `run` or `load` returned.
         metric: A variable of the dataset, or "minimax_ratio". By default the residual, with a
             problem's weights.
-        problems: Labels to keep, in this order. `*` matches anything; `!` first leaves out.
-        algorithms: Likewise.
-        degrees: Degrees to keep, such as "2:20:2".
-        starts: How to summarise random starts: "best", "median", "worst", "default" (start 0),
-            or "share", the share of them within 1 % of the best fit at that degree.
-        stable: Leave out fits of a frequency response that are not known to be stable.
-        passive: Also leave out fits of S-parameters that are not known to be passive.
-        by: What runs down the rows: "degree", "problem", or an option such as "noise".
-        over: Options to pool, such as "seed". A cell is then the median over their values.
-        tolerance: Give the least degree whose error reaches this, with problems down the rows,
-            or the `metric` of that fit. The error is the one that `recommend` uses; for the metrics
-            "evaluations" and "true_max_error" it is the true error over the largest |y|.
-        track: Give the tables of this track of the leaderboard, with a row for each algorithm. With
-            a `metric` or another layout, tabulate the runs of that track.
         summary: Rank the algorithms across problems and degrees instead, one to a row. Over
             several seeds, each ratio comes with a bootstrap interval.
         tidy: Give one row a cell instead, with its status, marks and message.
         digits: The significant digits in `out`. CSV always has them all.
-        names: What to call some algorithms or problems, by label.
         caption: Plain text in place of the usual caption in `out`.
         label: The label of a LaTeX table.
         out: Also write the table to this .txt, .md, .tex or .csv file.
+        **choices: The keywords that it shares with `plot`.
 
     Returns:
         The numbers. The index has the problem, the degree unless there is a tolerance, and the
@@ -196,7 +170,8 @@ def table(
         >>> ratbench.table(runs, tolerance=0.1).columns.tolist()
         ['ssk', 'aaa']
     """
-    chosen = open_table(**locals())
+    layout = {"digits": digits, "caption": caption, "label": label}
+    chosen = open_table(results, metric, summary=summary, tidy=tidy, **layout, **choices)
     if out is not None:
         save(out, chosen.render(format_of(out)).encode())
     chosen.warn()

@@ -2,8 +2,10 @@
 
 import math
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ...core.degree import as_degree
 from ...core.errors import InputError
@@ -16,6 +18,9 @@ _MOST_ROWS = 36
 
 _LINE_CHARACTERS = 76
 """About as many characters as span an article's text, in a small font."""
+
+_HEADING_CHARACTERS, _WORDS_CHARACTERS = 7, 24
+"""A ranking that is too wide wraps its headings, and its cells of words, at so many characters."""
 
 _FLOATS_AT_ONCE = 12
 """LaTeX holds only so many floats that it has not yet placed."""
@@ -88,20 +93,23 @@ def _character(character: str) -> str:
 def _floats(sheet: Sheet) -> Iterator[tuple[str, str]]:
     """Cut a sheet into tabulars that fit the page's width. Yield each caption and pageful."""
     stub = _stub(sheet)
+    # A ranking that would overrun gets a smaller font, closer columns and wrapped texts.
+    crowded = not sheet.quantity and len(_column_blocks(sheet, 1, gap=3)) > 1
+    sheet = _wrapped(sheet) if crowded else sheet
+    heights = [max(each.text.count("\n") for each in row) + 1 for row in sheet.rows]
+    most = _MOST_ROWS * len(heights) // sum(heights) if heights else _MOST_ROWS
     pages: list[list[str]] = []
     room = 0
-    for columns in _column_blocks(sheet, len(stub[1][0])):
-        for rows in _even_parts(len(sheet.rows), _MOST_ROWS):
+    for columns in _column_blocks(sheet, len(stub[1][0]), gap=1 if crowded else 2):
+        for rows in _even_parts(len(sheet.rows), most):
             if len(rows) > room:
                 pages.append([])
-                room = _MOST_ROWS
+                room = most
             pages[-1].append(_tabular(sheet, stub, rows, columns))
             room -= len(rows) + 4
     for number, tabulars in enumerate(pages, 1):
         caption = escape(sheet.caption.removesuffix(".")) + (" (continued)" if number > 1 else "")
         key = "; ".join(sheet.key("Bold:", {mark: f"${sign}$" for mark, sign in _SIGNS.items()}))
-        wide = len(sheet.columns) > 6 or len("    ".join(sheet.columns)) > _LINE_CHARACTERS - 16
-        crowded = not sheet.quantity and wide
         lines = [
             r"\centering\small\smallskip" + r"\footnotesize\tabcolsep=3pt" * crowded,
             "\n\\par\\medskip\n".join(tabulars),
@@ -118,21 +126,37 @@ def _even_parts(count: int, most: int) -> list[range]:
     return [range(start, min(start + size, count)) for start in range(0, count or 1, size)]
 
 
-def _column_blocks(sheet: Sheet, stub_columns: int) -> list[range]:
-    if not sheet.quantity:
-        return [range(len(sheet.columns))]
+def _wrapped(sheet: Sheet) -> Sheet:
+    def fill(text: str, width: int) -> str:
+        return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)
+
+    rows = [
+        [each._replace(text=fill(each.text, _WORDS_CHARACTERS)) for each in row]
+        for row in sheet.rows
+    ]
+    return replace(sheet, columns=[fill(k, _HEADING_CHARACTERS) for k in sheet.columns], rows=rows)
+
+
+def _column_blocks(sheet: Sheet, stub_columns: int, gap: int) -> list[range]:
+    """Cut the columns into blocks that fit a line. `gap` characters lie between two columns."""
     widths = [
-        2 + max(len(heading), *(_characters(row[j]) for row in sheet.rows))
+        gap + max([_longest(heading), *(_characters(row[j]) for row in sheet.rows)])
         for j, heading in enumerate(sheet.columns)
     ]
-    room = _LINE_CHARACTERS - (24 if stub_columns > 1 else 2 + max(6, *map(len, sheet.labels)))
+    first = 24 if stub_columns > 1 else gap + max([6, *map(len, sheet.labels)])
+    room = _LINE_CHARACTERS - first
     cuts = [_even_parts(len(widths), most) for most in range(len(widths), 0, -1)]
     fitting = (cut for cut in cuts if all(sum(widths[j] for j in part) <= room for part in cut))
     return next(fitting, cuts[-1])
 
 
 def _characters(entry: Entry) -> int:
-    return len(entry.text) + 2 * ("e" in entry.text) + (len(entry.spread) + 4) * bool(entry.spread)
+    spread = (len(entry.spread) + 4) * bool(entry.spread)
+    return _longest(entry.text) + 2 * ("e" in entry.text) + spread
+
+
+def _longest(text: str) -> int:
+    return max(map(len, text.split("\n")))
 
 
 def _stub(sheet: Sheet) -> tuple[list[tuple[str, int]], list[list[str]]]:
@@ -174,8 +198,8 @@ def _tabular(
     if sheet.quantity:
         quantity = f"${sheet.symbol}$" if sheet.symbol else escape(sheet.quantity)
         lines += _spanning([*spans, (quantity, 2 * len(columns))])
-    lines += [_row([*headings, *(_span(escape(sheet.columns[j])) for j in columns)]), r"\midrule"]
-    entry = _entry if sheet.quantity else _flush_right
+    heading, entry = (escape, _entry) if sheet.quantity else (_stacked, _flush_right)
+    lines += [_row([*headings, *(_span(heading(sheet.columns[j])) for j in columns)]), r"\midrule"]
     lines += [_row([*labels[i], *(entry(sheet.rows[i][j]) for j in columns)]) for i in rows]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}"])
 
@@ -217,8 +241,16 @@ def _entry(entry: Entry) -> str:
 
 def _flush_right(entry: Entry) -> str:
     """Return a cell for a column whose numbers are of mixed forms."""
-    text = _entry(entry).replace(" & ", "") if entry.number else rf"\emph{{{escape(entry.text)}}}"
-    return rf"\multicolumn{{2}}{{r}}{{{text.replace('$$', '')}}}"
+    text = _entry(entry).replace(" & ", "") if entry.number else ""
+    text = text.replace("$$", "") or rf"\emph{{{_stacked(entry.text, 't')}}}"
+    return rf"\multicolumn{{2}}{{r}}{{{text}}}"
+
+
+def _stacked(text: str, level: str = "b") -> str:
+    """Set a text's lines one above another, with the top or the bottom one level with its row."""
+    lines = r"\\".join(map(escape, text.split("\n")))
+    box = rf"\begin{{tabular}}[{level}]{{@{{}}r@{{}}}}{lines}\end{{tabular}}"
+    return box if "\n" in text else lines
 
 
 def _notes(notes: Sequence[str]) -> list[str]:

@@ -8,8 +8,10 @@ import pytest
 from markdown_it import MarkdownIt
 
 import ratbench
+from ratbench.publish.tables.latex import as_latex
 from ratbench.publish.tables.plain import as_text
 from ratbench.publish.tables.sheet import Entry, Sheet
+from ratbench.tracks import TRACKS
 
 
 @pytest.fixture
@@ -160,6 +162,23 @@ def test_long_and_wide_latex_tables_fit_their_pages(dataset, row, written, compi
     runs += [row("a", 2, 0.1, problem=f"p{i}") for i in range(60)]
     text = compiled(written(dataset(*runs), "tex"))
     assert text.count("· 10") == len(runs)
+
+
+def test_a_wide_ranking_in_latex_wraps_its_words_and_goes_on_below(compiled):
+    headings = [f"ratio to rival{i}" for i in range(12)]
+    missed = Entry("first[case=1], second[case=22] and third[case=333]", number=False)
+    rows = [[*(Entry(f"{1000 + i},{j:03}") for j in range(12)), missed] for i in range(20)]
+    names = [f"a-long-name-{i}" for i in range(20)]
+    text = compiled(as_latex([Sheet("f", "algorithm", names, [*headings, "not reached"], rows)]))
+    assert all(entry.text in text for row in rows for entry in row[:-1])
+    assert text.count("third[case=333]") == 20
+
+
+@pytest.mark.slow
+def test_the_latex_of_every_track_fits_the_page(written, compiled):
+    runs = ratbench.load("leaderboard")
+    text = compiled("\\clearpage\n".join(written(runs, "tex", track=name) for name in TRACKS))
+    assert all(f"{name}:" in text for name in TRACKS)
 
 
 def test_latex_takes_a_caption_and_a_label(mixed, written, compiled, tmp_path):

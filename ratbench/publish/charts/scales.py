@@ -15,6 +15,9 @@ from .scene import Axis
 _GAP = 3.0
 """Values this many decades clear of all the others are strays."""
 
+_DIGITS = 17
+"""A value this many decades below the others is zero but for rounding."""
+
 _STRAY_SHARE = 0.1
 _DIVERGED = 3.0
 """A relative residual above this is far worse than no fit at all."""
@@ -45,14 +48,15 @@ def short_number(value: float, _position: object = None) -> str:
 def log_axis(
     values: ArrayLike, label: str, *, relative: bool = False, keep: ArrayLike = ()
 ) -> Axis:
-    """Return a range for the values, without the strays. It covers `keep` unless that diverged."""
+    """Return a range for the values, less strays. It covers `keep`, unless diverged or zero."""
     logs, kept = (np.sort(np.log10(each[each > 0])) for each in map(_finite, (values, keep)))
     if relative and (logs <= math.log10(_DIVERGED)).any():
         logs, kept = (each[each <= math.log10(_DIVERGED)] for each in (logs, kept))
     if not len(logs):
         return Axis(1e-17, 10, "log", label)
-    low = max(logs[0], -17) if relative else -_highest(-logs[::-1], 2 * _GAP)
+    low = max(logs[0], -_DIGITS) if relative else -_highest(-logs[::-1], 2 * _GAP)
     high = max([low, _highest(logs, _GAP), *kept])
+    low = min([low, *kept[kept > (0 if relative else high) - _DIGITS]])
     margin = max(0.05 * (high - low), (0.5 - (high - low)) / 2)
     return Axis(10 ** max(low - margin, -300), 10 ** min(high + margin, 300), "log", label)
 

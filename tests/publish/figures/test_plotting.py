@@ -208,3 +208,11 @@ def test_the_dataset_file_alone_gives_the_figures_that_need_no_model(swept, tmp_
 def test_a_wrong_call_is_refused(swept, choice, message):
     with pytest.raises(ValueError, match=message):
         ratbench.plot(swept, **choice)
+
+
+@pytest.mark.parametrize("kind", ["residual", "evaluations"])
+def test_the_best_result_is_on_the_axis_however_far_ahead(dataset, row, kind):
+    errors = {"a": 0.03, "b": 0.02, "c": 0.01, "d": 1e-14}
+    runs = dataset(*(row(k, 2, e, max_error=e, evaluations=100.0) for k, e in errors.items()))
+    low, high = ratbench.plot(runs, kind, metric="max_error").axes[0].get_ylim()
+    assert low < 1e-14 < 0.03 < high

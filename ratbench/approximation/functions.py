@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.capacity import default_ceiling
+from ..core.capacity import Ceiling, default_ceiling, higher_ceiling, is_at_ceiling, search_ceiling
 from ..core.degree import Degree, as_degree
 from ..core.domain import Box, Domain, are_inside, count_variables, is_band
 from ..core.errors import Unsupported
@@ -107,6 +107,8 @@ def approximate_sparingly(
 
 
 def _ceiling(problem: Problem, variant: Variant) -> Degree:
+    if variant.algorithm.name == "auto":
+        return search_ceiling(problem)
     if not variant.algorithm.adaptive:
         return as_degree(default_ceiling(problem))
     each = (_CEILINGS[problem.variables > 1],) * problem.variables
@@ -147,7 +149,9 @@ def _result(
     findings, how = find(subject, tolerance), subject["algorithm"]
     if subject["converged"] == 0 and not (tolerance and subject.error <= tolerance):
         how += ", which did not converge"
-        if found.order >= top - 1:
+        if isinstance(ceiling, Ceiling) and is_at_ceiling(own := found.model.degree, ceiling):
+            findings.append(at_ceiling(ceiling, higher_ceiling(problem, own, ceiling)))
+        elif found.order >= top - 1:
             findings.append(at_ceiling(ceiling, 2 * top))
     origin = [
         ("Read", f"{problem.name}: {counted(subject['evaluations'], 'evaluation')}"),

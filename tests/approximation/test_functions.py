@@ -74,6 +74,17 @@ def test_a_box_takes_the_method_that_suits_and_can_be_cut():
     assert result(0.7) == pytest.approx(0.2)
 
 
+def test_auto_on_a_box_may_give_one_variable_a_high_degree():
+    def step(x):
+        return np.tanh(8 * x[:, 0]) * (1 + x[:, 1]) / (3 + x[:, 2])
+
+    # The samples allow the total degree 7, which leaves an error of 6e-4.
+    result = ratbench.approximate(step, Box(*[(-1, 1)] * 3), algorithm="auto", tolerance=1e-6)
+    x = np.random.default_rng(0).uniform(-1, 1, (1000, 3))
+    assert np.abs(result(x) - step(x)).max() < 2e-6
+    assert not result.findings
+
+
 def test_a_function_needs_its_domain_and_data_have_none():
     with pytest.raises(ValueError, match="give the function's domain"):
         ratbench.approximate(np.exp)

@@ -121,13 +121,8 @@ class Request:
 
     def fit(self) -> Approximation:
         """Fit and judge."""
-        problem, registry, variant, given = (
-            self.problem,
-            self._registry,
-            self._variant,
-            self._degree,
-        )
-        tolerance, is_auto = self._tolerance, variant.algorithm.name == "auto"
+        problem, registry, variant = self.problem, self._registry, self._variant
+        given, tolerance, is_auto = self._degree, self._tolerance, variant.algorithm.name == "auto"
         if variant.algorithm.adaptive:
             return approximate_function(problem, registry, variant, given, tolerance)
         asked = {} if tolerance is None else {"tolerance": tolerance}

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from .filters import results_argument
+from .filters import out_option, results_argument
 
 format_option = click.option(
     "-f",
@@ -36,12 +36,7 @@ at_option = click.option(
 )
 @format_option
 @at_option
-@click.option(
-    "-o",
-    "--out",
-    type=click.Path(path_type=Path),
-    help="A .json, .mat, .npz, .cir, .py or .c file. By default, standard output.",
-)
+@out_option("A .json, .mat, .npz, .cir, .py or .c file. By default, standard output.")
 def command(results: Path, out: Path | None, **choices: Any) -> None:
     """Write a model from OUT for use elsewhere.
 

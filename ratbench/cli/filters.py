@@ -15,6 +15,11 @@ results_argument = click.argument(
 )
 
 
+def out_option(text: str) -> Callable[[Command], Command]:
+    """Add -o, for a file, with this help."""
+    return click.option("-o", "--out", type=click.Path(path_type=Path), help=text)
+
+
 def _read_names(_context: object, _option: object, texts: tuple[str, ...]) -> dict[str, str]:
     """Split each LABEL=NAME at the first equals sign after the label's options."""
     names = {}

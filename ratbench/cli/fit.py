@@ -9,16 +9,12 @@ import click
 from ..core.errors import InputError
 from ..core.text import printable
 from .export import at_option, format_option
+from .filters import out_option
 
 
 @click.command("fit")
 @click.argument("file")
-@click.option(
-    "-o",
-    "--out",
-    type=click.Path(path_type=Path),
-    help="A .cir, .json, .mat, .npz, .py or .c file. Without it, only the verdict is printed.",
-)
+@out_option("A .cir, .json, .mat, .npz, .py or .c file. Without it, only the verdict is printed.")
 @click.option("-a", "--algorithm", default="auto", metavar="NAME", help="Default: auto.")
 @click.option(
     "-d",

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from .filters import filter_options, results_argument, view_options
+from .filters import filter_options, out_option, results_argument, view_options
 
 
 def _read_output(_context: object, _option: object, text: str | None) -> list[int] | None:
@@ -30,12 +30,7 @@ def _read_output(_context: object, _option: object, text: str | None) -> list[in
 @click.option("--columns", type=int, help="The panels in a row.")
 @click.option("--width", default=6.5, show_default=True, help="In inches.")
 @click.option("--height", type=float, help="At most this many inches. By default a page.")
-@click.option(
-    "-o",
-    "--out",
-    type=click.Path(path_type=Path),
-    help="A .pdf, .svg or .png file. By default OUT/KIND.pdf.",
-)
+@out_option("A .pdf, .svg or .png file. By default OUT/KIND.pdf.")
 def command(results: Path, kind: str | None, out: Path | None, **options: Any) -> None:
     """Draw a figure from the results in OUT, and print its path.
 

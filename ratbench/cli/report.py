@@ -7,14 +7,14 @@ from typing import Any
 
 import click
 
-from .filters import filter_options, results_argument, soundness_options
+from .filters import filter_options, out_option, results_argument, soundness_options
 
 
 @click.command()
 @results_argument
 @filter_options
 @soundness_options
-@click.option("-o", "--out", type=click.Path(path_type=Path), help="By default OUT/report.html.")
+@out_option("By default OUT/report.html.")
 def command(results: Path, out: Path | None, **filters: Any) -> None:
     """Write the results in OUT as one HTML page that works offline, and print its path."""
     # What is loaded lives to the end, so a search for garbage would only add to the time.

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from .filters import filter_options, results_argument, view_options
+from .filters import filter_options, out_option, results_argument, view_options
 
 
 @click.command()
@@ -23,7 +23,7 @@ from .filters import filter_options, results_argument, view_options
 @click.option("--digits", default=4, show_default=True, help="Significant digits, but for CSV.")
 @click.option("--caption", metavar="TEXT", help="In place of the usual caption.")
 @click.option("--label", metavar="KEY", help="The label of a LaTeX table.")
-@click.option("-o", "--out", type=click.Path(path_type=Path), help="Write to this file.")
+@out_option("Write to this file.")
 def command(results: Path, format: str | None, out: Path | None, **choices: Any) -> None:
     """Print the results in OUT as a table: degrees down, algorithms across.
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...core.errors import InputError, unknown_name
 from .bootstrap import medians_tie
+from .grouping import per_group
 from .marks import MARKS
 from .metrics import NEAR, Metric
 from .selection import FAILURES
@@ -136,7 +137,7 @@ def timing_spread(cells: pd.DataFrame, keys: list[str]) -> "pd.Series[float]":
     """Return the larger of each cell's spread and that of the best cell of its group."""
     own = cells["seconds_spread"].fillna(0.0)
     leading = own.where(reaches_best(cells, keys, 1.0), 0.0)
-    return own.clip(lower=_groups(leading, cells, keys).transform("max"))
+    return own.clip(lower=per_group(leading, cells, keys, "max"))
 
 
 def reaches_best(
@@ -156,15 +157,11 @@ def describe_starts(statistic: str, most: int) -> str:
     return f"{statistic} of up to {most} starts" if most > 1 else ""
 
 
-def _groups(values: "pd.Series[Any]", rows: pd.DataFrame, keys: list[str]) -> Any:
-    return values.groupby([rows[key] for key in keys], observed=True)
-
-
 def _preferring(rows: pd.DataFrame, wanted: "pd.Series[bool]", keys: list[str]) -> pd.DataFrame:
     """Keep the wanted rows, and all the rows of a group that has none."""
     if wanted.all():
         return rows
-    kept: pd.DataFrame = rows[wanted | ~_groups(wanted, rows, keys).transform("any")]
+    kept: pd.DataFrame = rows[wanted | ~per_group(wanted, rows, keys, "any")]
     return kept
 
 

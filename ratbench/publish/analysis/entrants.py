@@ -9,7 +9,7 @@ from ...core.degree import parse_degrees
 from ...core.registry import load_registry
 from ...store.axes import label_options
 from ...tracks import TWO_VALUED, Track
-from .grouping import options_of, relabelled, without
+from .grouping import options_of, per_group, relabelled, without
 
 
 def of_track(runs: pd.DataFrame, track: Track, dataset: xr.Dataset) -> pd.DataFrame:
@@ -49,6 +49,6 @@ def with_authors_options(runs: pd.DataFrame) -> pd.DataFrame:
     renamed = labels.mask(signed, labels.map(plain)).astype(runs["algorithm"].dtype)
     runs = runs.assign(algorithm=renamed)
     keys = ["problem", "algorithm", "degree", "start"]
-    replaced = signed.groupby([runs[key] for key in keys], observed=True).transform("any")
+    replaced = per_group(signed, runs, keys, "any")
     kept: pd.DataFrame = runs[signed | ~replaced].sort_values(keys)
     return kept

@@ -159,6 +159,11 @@ def relabelled(labels: "pd.Series[Any]", names: Mapping[str, str]) -> "pd.Series
     return labels.astype(str).map(names).astype(order)
 
 
+def per_group(values: "pd.Series[Any]", rows: pd.DataFrame, keys: list[str], how: Any) -> Any:
+    """Return, for each row, a statistic of the values of all the rows with the same keys."""
+    return values.groupby([rows[key] for key in keys], observed=True).transform(how)
+
+
 def _side_of(option: str, options: Options, runs: pd.DataFrame, also: Sequence[str]) -> str:
     """Return whose option it is. A label that names it counts before a default."""
     known = list(also)

@@ -9,6 +9,7 @@ import pandas as pd
 from ...core.errors import InputError
 from .bootstrap import mean_interval, resampling
 from .cells import NOT_REACHED, ROW, pool, timing_spread
+from .grouping import per_group
 from .metrics import NEAR, Metric
 from .selection import FAILURES
 from .view import View
@@ -82,8 +83,8 @@ def _declined(cells: pd.DataFrame, problems: Mapping[str, Mapping[str, Any]]) ->
     form = cells["degree"].astype(str).str.replace(r"\d", "", regex=True).str[:1]
     keys = [cells["algorithm"], cells["source"].map(lambda label: traits.get(label, "")), form]
     takes = (~skipped).groupby(keys, observed=True).transform("any")
-    finished = (cells["status"] == "ok").groupby([cells[key] for key in CONTEST], observed=True)
-    return skipped & takes & finished.transform("any")
+    finished: pd.Series[bool] = per_group(cells["status"] == "ok", cells, CONTEST, "any")
+    return skipped & takes & finished
 
 
 def rank(cells: pd.DataFrame, metric: Metric, *, reach_first: bool = False) -> pd.DataFrame:
@@ -149,7 +150,7 @@ def charged(cells: pd.DataFrame, metric: Metric) -> pd.DataFrame:
     if metric.kind in ("absolute", "optimum", "factor") and cells["declined"].any():
         # To decline is no better than to answer zero, whose relative residual is 1.
         zero = (cells["value"] / cells["residual"]).replace(np.inf, np.nan)
-        zero = zero.groupby([cells[key] for key in CONTEST], observed=True).transform("median")
+        zero = per_group(zero, cells, CONTEST, "median")
         worst = worst.clip(lower=zero.where(cells["declined"], 0.0).fillna(0.0))
     seconds = cells["seconds"].where(~cells["failed"] & ~cells["foreign"]).clip(lower=1e-9)
     timed = cells.assign(score=seconds)

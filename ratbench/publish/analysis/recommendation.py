@@ -87,12 +87,7 @@ def recommend(
         '2'
     """
     degree = None if degree is None else as_degree(degree)
-    return choose(select(results, problem, algorithm, degree), start, tolerance)
-
-
-def choose(results: Results, start: int | None, tolerance: float | None) -> Recommendation:
-    """Recommend one of the selected runs."""
-    found = judge_best(results, start, tolerance)
+    found = judge_best(select(results, problem, algorithm, degree), start, tolerance)
     problem, algorithm, degree, start = (found.subject[name] for name in RUN)
     reason = " ".join([found.grounds, *found.warnings])
     texts = reason, tuple(found.warnings), found.findings, found.grounds

@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import Any, TypedDict, TypeVar, Unpack
 import pandas as pd
 
 from ...core.degree import DegreesLike, as_degree, count_unknowns
-from ...core.errors import InputError, RatbenchWarning
+from ...core.errors import InputError
 from ...core.text import printable
 from ..wording import listing
 from .bounds import doubts_on_bounds
@@ -229,11 +228,6 @@ class View:
         if timed or self.metric.kind == "time":
             found.append(foreign_times(results.runs, results.sweeps, results.origin))
         return [printable(each) for each in found if each]
-
-    def warn(self, *, timed: bool = False) -> None:
-        """Issue the `cautions` as warnings."""
-        for caution in self.cautions(timed=timed):
-            warnings.warn(caution, RatbenchWarning, stacklevel=3)
 
 
 def open_view(

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ..analysis.cells import CELL
-from ..analysis.recommendation import choose
+from ..analysis.recommendation import judge_best
 from ..analysis.selection import RUN, Results
 from .accuracy import draw_cost, draw_residual
 from .canvas import Canvas, ChartOptions
@@ -87,7 +87,7 @@ def _by_case(results: Results, options: ChartOptions) -> Iterator[Results]:
         if options.degrees_named:
             yield from (block for _, block in best.by("degree"))
         else:
-            degree = choose(own, None, None).degree
+            degree = judge_best(own).subject["degree"]
             yield best.where(best.runs["degree"] == degree)
 
 

@@ -105,7 +105,8 @@ def plot(
     )
     scene, absent = compose(view, kind, options)
     if track is None or kind == "time":
-        view.warn(timed=kind == "time")
+        for caution in view.cautions(timed=kind == "time"):
+            _warn(caution)
     if absent:
         _warn(f"the figure leaves out {listing(absent)}, for want of {KINDS[kind].needs} there")
     fewer = "fewer problems (-p), algorithms (-a) or degrees (-d), or pool an option (--over)"

@@ -4,12 +4,10 @@ from collections import defaultdict
 from dataclasses import replace
 from typing import NamedTuple
 
-import pandas as pd
-
 from ..analysis.metrics import METRICS, Metric, choose_metric
 from ..analysis.view import View
 from ..tables.building import value_sheets
-from ..tables.frames import frame_csv
+from ..tables.frames import as_csv
 from ..tables.latex import as_latex
 from ..tables.sheet import Sheet
 from .commands import Commands
@@ -39,11 +37,8 @@ def table_of(sheet: Sheet, command: str, *, with_copies: bool = True) -> Table:
         [label, *(_value(entry.text) for entry in row)]
         for label, row in zip(sheet.labels, sheet.rows, strict=True)
     ]
-    # A column is known by its place, since an algorithm may be called as the first one is.
-    frame = pd.DataFrame([[sheet.stub, *sheet.columns], *rows], dtype=object)
-    return Table(
-        sheet, command, {"LaTeX": as_latex([sheet]), "CSV": frame_csv(frame).partition("\n")[2]}
-    )
+    copies = {"LaTeX": as_latex([sheet]), "CSV": as_csv([[sheet.stub, *sheet.columns], *rows])}
+    return Table(sheet, command, copies)
 
 
 def _value(text: str) -> float | str:

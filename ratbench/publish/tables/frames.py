@@ -56,7 +56,7 @@ def ranking_frame(view: View) -> pd.DataFrame:
 def frame_csv(frame: pd.DataFrame) -> str:
     """Return a table's columns as CSV."""
     rows = zip(*(frame[column].tolist() for column in frame), strict=True)
-    return _csv(itertools.chain([list(frame.columns)], rows))
+    return as_csv(itertools.chain([list(frame.columns)], rows))
 
 
 def wide_csv(view: View) -> str:
@@ -66,7 +66,7 @@ def wide_csv(view: View) -> str:
     tidy = _tidy(view)
     later = [mark for mark in _LATER_MARKS if mark in tidy and tidy[mark].any()]
     heading = [*_keys(view), *names, "best", "unstable", "metric", "starts", "notes", *later]
-    return _csv(itertools.chain([heading], _wide_rows(view, tidy, names, later)))
+    return as_csv(itertools.chain([heading], _wide_rows(view, tidy, names, later)))
 
 
 def _keys(view: View) -> list[str]:
@@ -144,7 +144,8 @@ def _wide_rows(
         ]
 
 
-def _csv(rows: Iterable[Sequence[object]]) -> str:
+def as_csv(rows: Iterable[Sequence[object]]) -> str:
+    """Return the rows as CSV that is safe to open in a spreadsheet."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_field, row) for row in rows)
     return text.getvalue()

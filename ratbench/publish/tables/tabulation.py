@@ -74,9 +74,8 @@ class TableRequest:
 
     def warn(self) -> None:
         """Issue as warnings what the notes of a sheet caution against."""
-        if not self.tracked:
-            self.view.warn(timed=self.summary)
-        for caution in self.tracked.cautions() if self.tracked else ():
+        found = self.tracked.cautions() if self.tracked else self.view.cautions(timed=self.summary)
+        for caution in found:
             warnings.warn(printable(caution), RatbenchWarning, stacklevel=3)
 
     def _sheets(self) -> list[Sheet]:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..analysis.cells import CASE, CELL, NOT_REACHED
-from ..analysis.grouping import relabelled, without
+from ..analysis.grouping import per_group, relabelled, without
 from ..analysis.metrics import METRICS, NEAR, ROUNDING_LEVEL, Metric, relative_true_error
 from ..analysis.rounding import unnudged
 from ..analysis.selection import Results
@@ -76,15 +76,15 @@ def _with_search(results: Results, tolerance: float) -> View:
 def _from_starts(results: Results, _tolerance: None) -> View:
     runs = results.runs
     residual = runs["residual"].where(runs["status"] == "ok").clip(lower=ROUNDING_LEVEL)
-    near = residual <= NEAR * _over(residual, runs, CASE, "min")
+    near = residual <= NEAR * per_group(residual, runs, CASE, "min")
     random = runs["start"] > 0
-    share = _over(near.where(random).astype(float), runs, CELL, "mean")
-    tried = _over(random & (runs["status"] != "skipped"), runs, CELL, "any")
+    share = per_group(near.where(random).astype(float), runs, CELL, "mean")
+    tried = per_group(random & (runs["status"] != "skipped"), runs, CELL, "any")
     # The geometric mean of this power orders the algorithms as the mean of their shares does.
     runs = runs.assign(
         share=share,
         misses=2 ** (1 - share),
-        by_default=_over(near & ~random, runs, CELL, "any"),
+        by_default=per_group(near & ~random, runs, CELL, "any"),
         status=runs["status"].mask(tried, "ok"),
     )
     metric = Metric("misses", "share of starts that end at the best fit", "magnitude")
@@ -95,11 +95,11 @@ def _movement(results: Results, _tolerance: None) -> View:
     results = _families(results, unnudged)
     runs, ok = results.runs, results.runs["status"] == "ok"
     error = runs["test_residual"].where(ok).clip(lower=ROUNDING_LEVEL)
-    worst = _over(error, runs, CELL, "max")
+    worst = per_group(error, runs, CELL, "max")
     runs = runs.assign(
-        movement=(worst / _over(error, runs, CELL, "min")).fillna(np.inf),
-        accuracy=worst / _over(error, runs, CASE, "min"),
-        status=runs["status"].mask(~ok & _over(ok, runs, CELL, "any"), "failed"),
+        movement=(worst / per_group(error, runs, CELL, "min")).fillna(np.inf),
+        accuracy=worst / per_group(error, runs, CASE, "min"),
+        status=runs["status"].mask(~ok & per_group(ok, runs, CELL, "any"), "failed"),
     )
     metric = Metric("movement", "movement by rounding", "factor")
     return View(replace(results, runs=runs), metric, starts="worst")
@@ -115,7 +115,7 @@ def _best_run(cost: str | None, results: Results, tolerance: float | None) -> Vi
         return View(replace(results, runs=runs), Metric("true_error", "true error", "relative"))
     stopped = (runs["tolerance"] == tolerance) & (runs["converged"] != 0)
     runs = runs.assign(
-        short=_over((error / tolerance).where(stopped), runs, CELL, "max"),
+        short=per_group((error / tolerance).where(stopped), runs, CELL, "max"),
         status=runs["status"].mask((runs["status"] == "ok") & ~(error <= tolerance), NOT_REACHED),
     )
     title = f"{METRICS[cost].title} to reach a true error of {tolerance:g}"
@@ -131,10 +131,6 @@ def _families(results: Results, family: Callable[[str], str]) -> Results:
     )
     runs = results.runs.assign(problem=relabelled(results.runs["problem"], names))
     return replace(results, runs=runs, problems={names[k]: results.problems[k] for k in known})
-
-
-def _over(values: "pd.Series[Any]", runs: pd.DataFrame, keys: list[str], how: Any) -> Any:
-    return values.groupby([runs[key] for key in keys], observed=True).transform(how)
 
 
 def _quantile(cells: pd.DataFrame, column: str, share: float) -> float:

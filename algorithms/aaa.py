@@ -128,7 +128,7 @@ def _without_doublets(fit: Fit, taken: Support, sign: bool) -> Fit:
             support.add_free_point(near=chosen[-1] if chosen else 0)
         with np.errstate(all="ignore"):
             iterate = next(iterates(support, sign=sign))
-            is_singular = is_suspect(support, iterate.weights)
+            is_singular = is_suspect(support, iterate)
         model, history = support.model(iterate.weights), [*history, iterate.step]
         if iterate.step.residual <= acceptable and not is_singular:
             fit = replace(fit, model=model, condition=iterate.step.condition, history=history)

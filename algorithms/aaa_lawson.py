@@ -17,6 +17,7 @@ from .kernels.barycentric.loewner_matrix import cardinal_columns
 from .kernels.barycentric.outcome import equal_degree
 from .kernels.barycentric.weights import blended_vector
 from .kernels.levels import RESIDUAL_ROUNDING
+from .kernels.linalg.lapack import svd
 from .kernels.linalg.null_vector import smallest_singular_vector
 from .kernels.linalg.qr import row_blocks, stacked_r
 from .kernels.pole_on_sample import has_pole_on_sample
@@ -128,7 +129,7 @@ def _iterates(
         rows = np.sqrt(gamma) * weights
         R = _linearized_r(C, y, rows)
         vector, condition = smallest_singular_vector(R)
-        alpha, beta = (blended_vector(R) if sign else vector).reshape(2, -1)
+        alpha, beta = (blended_vector(*svd(R)[1:]) if sign else vector).reshape(2, -1)
         denominator = beta @ C
         if not denominator.all():
             return

@@ -1,6 +1,7 @@
 """The tables of `benchmarks.peers` for the leaderboard's own cases, and for many outputs."""
 
 import contextlib
+import itertools
 import math
 import statistics
 import tracemalloc
@@ -21,6 +22,10 @@ _QUICK_PROBLEMS = ("gamma", "gustavsen")
 _ROUNDS = 5
 _ENOUGH_SECONDS = 1.5
 """A side that has had this long is not timed again: noise is small beside such a time."""
+
+_LEAST_SECONDS = 0.1
+"""Brief fits take turns until they have had this long in all. One pause of the machine could
+spoil each of a few rounds."""
 
 _LESS_ACCURATE, _ROUNDING = 1.1, 1e-12
 """As in `ratbench compare`, a residual is worse if it is so by this factor and this amount."""
@@ -54,7 +59,9 @@ PORT_ROWS = {f"ports-{name}": name for name in ("vf", "aaa", "ssk", "ssk-robust"
 def least_seconds(sides: Sequence[TimedFit | Release]) -> list[float]:
     """Time the sides in turns, and return the least time of each."""
     times: list[list[float]] = [[] for _ in sides]
-    for _ in range(_ROUNDS):
+    for number in itertools.count():
+        if number >= _ROUNDS and sum(map(sum, times)) >= _LEAST_SECONDS:
+            break
         for side, taken in zip(sides, times, strict=True):
             if sum(taken) < _ENOUGH_SECONDS:
                 taken.append(side.seconds())

@@ -13,7 +13,8 @@ from .symmetry import conjugate_half, parametric_half
 
 def value_scale(y: Array) -> float:
     """Return the largest magnitude in y, or 1 if y is zero."""
-    return float(np.abs(y).max()) or 1.0
+    sizes = np.abs(y).ravel("K")
+    return float(sizes.item(sizes.argmax())) or 1.0  # Of few values, `max` takes longer.
 
 
 def binary_scale(values: Array) -> float:
@@ -51,7 +52,7 @@ class Distinct:
     def mean(self) -> Array:
         """The constant that fits best, in the shape of one value."""
         if self.weights is None:
-            return np.asarray(self.y.sum(axis=0) / len(self.y))
+            return np.asarray(np.add.reduce(self.y) / len(self.y))
         shares = (self.weights / self.weights.max()) ** 2
         return np.asarray((self.y.T * shares).sum(axis=-1).T / shares.sum())
 
@@ -69,7 +70,7 @@ def merge_repeats(x: Array, y: Array, weights: Array | None = None) -> Distinct:
     """Sort the samples, drop those of zero weight, and merge those at the same point."""
     x, y, weights = _sorted(x, y, weights)
     changes = x[1:] != x[:-1] if x.ndim == 1 else (x[1:] != x[:-1]).any(axis=1)
-    if changes.all():
+    if np.count_nonzero(changes) == len(changes):
         return Distinct(x, y, weights)
 
     is_first = np.concatenate([[True], changes])

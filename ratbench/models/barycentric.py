@@ -51,17 +51,17 @@ class Barycentric(QuotientModel):
     ) -> None:
         values, weights = as_numbers(values, "values"), as_numbers(weights, "weights")
         axes = _as_axes(support)
-        shapes = [axis.shape for axis in axes]
-        grid = weights.shape
-        if shapes != [(size,) for size in grid] or values.shape[: len(grid)] != grid:
+        shapes, grid = [axis.shape for axis in axes], weights.shape
+        if shapes != list(zip(grid)) or values.shape[: len(grid)] != grid:
             raise InputError(
                 f"a barycentric model has support points {shapes}, values {values.shape} and "
                 f"weights {grid}; give one value and one weight for each point of the support grid"
             )
         if not np.count_nonzero(weights):
             raise InputError("a barycentric model needs a weight that is not zero")
-        if any(len(set(axis.tolist())) < len(axis) for axis in axes):
-            raise InputError("a barycentric model has a repeated support point; give each once")
+        for axis in axes:
+            if len(set(axis.tolist())) < len(axis):
+                raise InputError("a barycentric model has a repeated support point; give each once")
         vars(self).update(
             support=tuple(map(read_only, axes)),
             values=read_only(values),

@@ -261,3 +261,10 @@ def test_many_outputs_fit_as_well_from_a_few_combinations(algorithm):
     few, every = (ratbench.fit(algorithm, s, y, 6, compress=each) for each in (True, False))
     assert residual(few, s, y) < 1.01 * residual(every, s, y)
     assert not np.array_equal(few.model.poles(), every.model.poles())
+
+
+@pytest.mark.parametrize("degree", [2, 4, 6])
+def test_two_values_are_fitted_no_worse_than_by_a_constant(degree):
+    # The Loewner matrix falls apart into two blocks, and its vector has weight on only one.
+    problem = ratbench.load_problem("sign[samples=60]")
+    assert residual(ratbench.fit("aaa", problem, degree=degree), problem.x, problem.y) < 1.02

@@ -12,6 +12,10 @@ from .loewner_matrix import faint_count, paired_weights
 from .support import Support
 from .weights import WeightSolver, column_sizes
 
+_FEW_ROWS = 100
+"""Below this the SVD is most of a step, and the fastest is taken. Else it is SciPy's, so that the
+two choose the same support points even where rounding decides."""
+
 
 class GrowingLoewner:
     """The Loewner matrix L of the support points so far, held factored.
@@ -27,7 +31,7 @@ class GrowingLoewner:
 
     def __init__(self, support: Support, column: Callable[[int], Array], *, blend: bool) -> None:
         self._support, self._column, self._removed = support, column, 0
-        self._solver = WeightSolver(blend=blend)
+        self._solver = WeightSolver(blend=blend, one_sided=support.y.size < _FEW_ROWS)
         self._qr = self._factorization(self._fill)
 
     def last_singular_vector(self) -> tuple[Array, float]:
@@ -41,19 +45,17 @@ class GrowingLoewner:
             return np.array([1], support.y.dtype), 1.0
         R, overlaps = self._without_free_column() if support.ends_free else (self._r(), None)
         sizes = self._paired_sizes(R, overlaps) if support.real else None
-        unknowns, condition = self._solver.solve(R, sizes)
-        weights, z = self._weights(unknowns), support.points[: support.size]
-        if faint := faint_count(z, weights):
-            blend = self._solver.mixed(R, sizes)
-            if faint_count(z, other := self._weights(blend)) < faint:
+        solver, z = self._solver, support.points
+        unknowns, condition = solver.solve(R, sizes)
+        weights = paired_weights(unknowns, z[: len(R)]) if support.real else unknowns
+        if solver.has_tie and (faint := faint_count(z := z[: len(R)], weights)):
+            blend = solver.mixed()
+            other = paired_weights(blend, z) if support.real else blend
+            if faint_count(z, other) < faint:
                 unknowns, weights = blend, other
         if overlaps is not None and unknowns[-1]:
             support.values[..., -1] = unknowns @ overlaps / unknowns[-1]
         return weights, condition
-
-    def _weights(self, unknowns: Array) -> Array:
-        z = self._support.points
-        return paired_weights(unknowns, z[: len(unknowns)]) if self._support.real else unknowns
 
     def _factorization(self, fill: Callable[[int, Array], None]) -> GrowingQR:
         y, real = self._support.y, self._support.real
@@ -82,7 +84,9 @@ class GrowingLoewner:
     def _fill(self, start: int, out: Array) -> None:
         """Write columns from `start` on. Those of a conjugate pair combine as in `real_form`."""
         support = self._support
-        columns = (out.view(complex) if support.real else out).reshape(-1, *support.y.shape)
+        columns = out.view(complex) if support.real else out
+        if support.y.ndim > 1:
+            columns = columns.reshape(-1, *support.y.shape)
         for k in range(len(columns)):
             columns[k] = self._column(start + k)
             column = self._equations(columns[k])

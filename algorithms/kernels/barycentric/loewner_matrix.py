@@ -43,13 +43,15 @@ def pole_offsets(z: Array, w: Array) -> Array:
 
 def are_faint(z: Array, w: Array) -> Array:
     """Return for each weight whether it could be rounding error, so near to zⱼ is its pole."""
-    spacing = np.maximum(1 / np.abs(cauchy_columns(z, z)).max(axis=0), np.abs(z))
-    return np.asarray(pole_offsets(z, w) <= EXACT * spacing)
+    differences = z - z[:, None]
+    differences.flat[:: len(z) + 1] = np.inf
+    spacing = np.maximum(np.minimum.reduce(np.abs(differences)), np.abs(z))
+    return np.asarray(np.abs(w) <= EXACT * spacing * np.abs(w.dot(np.reciprocal(differences))))
 
 
 def faint_count(z: Array, w: Array) -> int:
     """Count the faint weights. Among weights of unit norm, none is faint unless one is tiny."""
-    return int(are_faint(z, w).sum()) if min(map(abs, w.tolist())) < 1e-9 else 0
+    return int(np.count_nonzero(are_faint(z, w))) if min(map(abs, w.tolist())) < 1e-9 else 0
 
 
 def tangential_loewner(left: Distinct, right: Distinct, columns: int, *, paired: bool) -> Array:

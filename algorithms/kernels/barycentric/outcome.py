@@ -30,7 +30,7 @@ def last_fit(support: Support, iterates: Iterable[Iterate], tolerance: float = 0
         for iterate in iterates:
             trail.append(iterate)
             is_last = iterate.error <= goal or support.size == len(support.points)
-            if is_last and not is_suspect(support, iterate.weights):
+            if is_last and not is_suspect(support, iterate):
                 model, history = support.model(iterate.weights), [each.step for each in trail]
                 return Fit(model, condition=iterate.step.condition, history=history)
     steps = [each.step for each in trail]

@@ -12,7 +12,7 @@ from ..levels import EXACT, SAME_FIT
 from ..pole_on_sample import has_pole_on_sample, rounding_reach
 from ..samples import Distinct
 from .loewner_matrix import are_faint, cauchy_columns, faint_count, pole_offsets
-from .support import Support
+from .support import Iterate, Support
 
 
 def off_the_samples(
@@ -29,19 +29,20 @@ def off_the_samples(
             continue
         with np.errstate(all="ignore"):
             model = _cleared(model_of(k), samples)
-            residual = _residual(model, samples)
+            residual = _residual(model(samples.x), samples)
         if residual <= (SAME_FIT * least if best else least) and _is_clear(model, samples):
             last, least = Step(residual, condition=step.condition), min(residual, least)
             best = Fit(model, condition=step.condition, history=[*history, last])
     if best is None:
-        constant, condition = Barycentric([0.0], [samples.mean.real], [1.0]), history[0].condition
-        last = Step(_residual(constant, samples), condition=condition)
+        constant = Barycentric(np.zeros(1), samples.mean.real[None], np.ones(1))
+        condition = history[0].condition
+        last = Step(_residual(samples.mean.real, samples), condition=condition)
         return Fit(constant, condition=condition, history=[*history, last])
     return best
 
 
-def _residual(model: Barycentric, samples: Distinct) -> float:
-    return samples.relative(norm(samples.weighted(samples.y - model(samples.x))))
+def _residual(fitted: Array, samples: Distinct) -> float:
+    return samples.relative(norm(samples.weighted(samples.y - fitted)))
 
 
 def _places(points: Array, x: Array) -> Array:
@@ -58,12 +59,12 @@ def _is_clear(model: Barycentric, samples: Distinct) -> bool:
     return not has_pole_on_sample(model, x, y)
 
 
-def is_suspect(support: Support, weights: Array) -> bool:
+def is_suspect(support: Support, iterate: Iterate) -> bool:
     """Return whether the last iterate may need the repair, at far less than the cost of its poles.
 
     It may if its denominator cancels at a sample, or if a faint weight has a pole on one.
     """
-    z, w, C = support.points[: support.size], weights, support.cauchy[: support.size]
+    z, w, C = support.points[: support.size], iterate.weights, support.cauchy[: support.size]
     sizes = np.abs(w.dot(C))
     sizes[support.chosen] = math.inf
     at = sizes.argmin()
@@ -71,6 +72,8 @@ def is_suspect(support: Support, weights: Array) -> bool:
         return True
     if not faint_count(z, w):
         return False
+    if iterate.step.residual > SAME_FIT:  # Zero fits better, so the repair has nothing to spoil.
+        return True
     model = support.model(w)
     return _cleared(model, support.samples) is not model or not _is_clear(model, support.samples)
 

@@ -8,7 +8,11 @@ import numpy as np
 from ratbench import Barycentric, Step
 from ratbench.toolkit import Array, norm
 
+from ..linalg.lapack import blas
 from ..samples import Distinct
+
+_SHORT = 256
+"""Up to this length BLAS has the faster norm: it is called at less cost, and sums more slowly."""
 
 
 class Iterate(NamedTuple):
@@ -59,6 +63,7 @@ class Support:
         self._columns: list[int] = []
         self._sizes = np.empty(self.y.shape)
         self._errors: Array | None = None
+        self._norm = blas("nrm2", dtype) if self.y.ndim == 1 and len(x) <= _SHORT else norm
 
     @classmethod
     def after(cls, constant: Array | float, samples: Distinct, most: int, real: bool) -> Self:
@@ -76,7 +81,7 @@ class Support:
 
         Where there is room for one more point but not for a pair, a free point ends the support.
         """
-        k, cost = self.size, self.cost(sample)
+        k, cost = self.size, self.cost(sample) if self.real else 1
         if k + cost > len(self.points):
             self.add_free_point(near=sample)
             return
@@ -120,8 +125,8 @@ class Support:
             errors *= samples.weights
         errors.T[chosen] = 0
         sizes = np.abs(errors, self._sizes)
-        at = sizes.argmax()
-        self.worst, largest = int(at) % len(self.x), sizes.item(at)
+        at = int(sizes.argmax())
+        self.worst, largest = at % len(self.x), sizes.item(at)
         if not largest:  # The fit is exact, and any other sample will do.
             self.worst = int(np.setdiff1d(np.arange(len(self.x)), chosen)[:1].sum())
         if self.real:  # On the real axis, it has only the real part of a sample's value.
@@ -129,6 +134,8 @@ class Support:
             errors.T[chosen] = (
                 missed * (1 if samples.weights is None else samples.weights[chosen])
             ).T
-        change = math.nan if previous is None else norm(np.subtract(errors, previous, previous))
-        step = Step(samples.relative(norm(errors)), change, condition)
+        change = (
+            math.nan if previous is None else self._norm(np.subtract(errors, previous, previous))
+        )
+        step = Step(samples.relative(self._norm(errors)), change, condition)
         return Iterate(weights, largest / samples.largest, step)

@@ -1,12 +1,13 @@
 """BLAS and LAPACK without the checks of SciPy's wrappers, which cost more than a small matrix."""
 
 import functools
+import math
 from typing import Any
 
 import numpy as np
 import scipy.linalg
 
-from ratbench.toolkit import Array
+from ratbench.toolkit import Array, norm
 
 
 @functools.cache
@@ -30,6 +31,16 @@ def svd(A: Array) -> tuple[Array, Array, Array]:
     if failed or s[0] != s[0]:
         raise np.linalg.LinAlgError("the singular value decomposition did not converge")
     return U, s, Vh
+
+
+def right_svd(A: Array) -> tuple[Array, Array]:
+    """Return s and V* of A, (M, N) with M ≥ N, by the one driver that need not form U."""
+    # Unlike `svd`, it would print a complaint about an entry that is not finite.
+    if 0 < norm(A) < math.inf:
+        Vh, _, s, _, _, failed = lapack("gelss", A.dtype)(A, A[:, :1])
+        if not failed:
+            return s, Vh[: len(s)]
+    return svd(A)[1:]
 
 
 def singular_values(A: Array) -> Array:

@@ -8,11 +8,13 @@ import scipy.linalg
 from ratbench.toolkit import Array, norm
 
 from ..levels import EPSILON
-from .lapack import svd
+from .lapack import right_svd, svd
 from .qr import stacked_r
 
 MANY_COLUMNS = 128
 """From this many columns on, inverse iteration costs less than a singular value decomposition."""
+_ONE_SIDED = range(10, 65)
+"""For so many columns, `right_svd` takes a tenth to a third less time than `svd`."""
 _BLOCK = 8
 _PATIENCE = 8
 _MOST_SWEEPS = 32
@@ -24,18 +26,32 @@ def smallest_singular_vector(R: Array) -> tuple[Array, float]:
     That is s₁·√2 / (s_{N−1} − s_N) in the singular values of R (Stewart, Matrix Algorithms II,
     chapter 3): infinite where the last two are equal, and 1 for a single column.
     """
-    return last_singular_pair(R)[:2]
+    s, Vh = last_singular_pairs(R)
+    return Vh[-1].conj(), vector_condition(s)
 
 
-def last_singular_pair(R: Array) -> tuple[Array, float, float]:
-    """Return what `smallest_singular_vector` does, and then s_N / s₁, which is 0 if R is."""
+def last_singular_pairs(R: Array, *, one_sided: bool = False) -> tuple[list[float], Array]:
+    """Return the singular values of R, (K, N), and the rows of V*, both from the largest down.
+
+    Of a large triangle it returns only the first value and the last two, and the last row.
+    `one_sided` takes `right_svd` where that is faster.
+    """
     rows, columns = R.shape
     if columns == 1:
-        return np.array([1], R.dtype), 1.0, float(np.count_nonzero(R) > 0)
-    triangular = rows == columns >= MANY_COLUMNS and not np.tril(R, -1).any()
-    found = _by_inverse_iteration(R) if triangular else None
-    vector, largest, gap, least = found or _by_decomposition(R)
-    return vector, largest * math.sqrt(2) / gap if gap > 0 else math.inf, least / (largest or 1)
+        return [norm(R)], np.ones((1, 1), R.dtype)
+    is_large = rows == columns >= MANY_COLUMNS and not np.tril(R, -1).any()
+    if is_large and (found := _by_inverse_iteration(R)):
+        return found
+    A = R if rows >= columns else np.pad(R, [(0, columns - rows), (0, 0)])
+    s, Vh = right_svd(A) if one_sided and columns in _ONE_SIDED else svd(A)[1:]
+    return s.tolist() if rows >= columns else s[:rows].tolist() + [0.0] * (columns - rows), Vh
+
+
+def vector_condition(s: list[float]) -> float:
+    """Return the condition number of `smallest_singular_vector`, from the singular values."""
+    if len(s) == 1:
+        return 1.0
+    return s[0] * math.sqrt(2) / (s[-2] - s[-1]) if s[-2] > s[-1] else math.inf
 
 
 def shortest_null_vector(R: Array, noise: float) -> Array | None:
@@ -65,16 +81,8 @@ def nearest_null_vector(R: Array, target: Array, noise: float) -> Array:
     return np.asarray(vector / (norm(vector) or 1))
 
 
-def _by_decomposition(R: Array) -> tuple[Array, float, float, float]:
-    """Return the vector, s₁, s_{N−1} − s_N and s_N."""
-    rows, columns = R.shape
-    _, s, Vh = svd(R if rows >= columns else np.pad(R, [(0, columns - rows), (0, 0)]))
-    values = s.tolist() if rows >= columns else s[:rows].tolist() + [0.0] * (columns - rows)
-    return Vh[-1].conj(), values[0], values[-2] - values[-1], values[-1]
-
-
-def _by_inverse_iteration(R: Array) -> tuple[Array, float, float, float] | None:
-    """Return what `_by_decomposition` does, or None if a block of vectors does not settle on it."""
+def _by_inverse_iteration(R: Array) -> tuple[list[float], Array] | None:
+    """Return `last_singular_pairs`, or None if a block of vectors does not settle on them."""
     R = np.asfortranarray(R)
     (trsm,) = scipy.linalg.get_blas_funcs(("trsm",), (R,))
     rng = np.random.default_rng(0)
@@ -93,7 +101,7 @@ def _by_inverse_iteration(R: Array) -> tuple[Array, float, float, float] | None:
         # Rounding can turn the vector by ε·s₁ / gap, but a graded R determines it far better.
         stalled = turn > 0.9 * last_turn and turn * gap < EPSILON * largest
         if (turn < 1e-12 or stalled) and abs(gap - last_gap) < 1e-3 * gap + EPSILON * largest:
-            return V[:, 0], largest, gap, float(1 / inverses[0])
+            return [largest, *(1 / inverses[1::-1]).tolist()], V[:, :1].T.conj()
         last_vector, last_turn, last_gap = V[:, 0], turn, gap
         if sweep % _PATIENCE == 0:  # The block must reach past a cluster of small values.
             V = np.hstack([V, rng.standard_normal(V.shape)])

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from ratbench_algorithms.kernels.linalg.null_vector import (
+    last_singular_pairs,
     nearest_null_vector,
     shortest_null_vector,
     smallest_singular_vector,
@@ -62,3 +63,21 @@ def test_the_nearest_null_vector_is_the_projection_of_the_target():
     assert nearest_null_vector(R, np.array([1.0, 2, 3, 4]), 1e-14) == pytest.approx(
         [0, 0, 0.6, 0.8], abs=1e-5
     )
+
+
+@pytest.mark.parametrize("dtype", [float, complex])
+@pytest.mark.parametrize("spectrum", SPECTRA)
+def test_the_one_sided_decomposition_gives_the_values_and_right_vectors(spectrum, dtype):
+    values = SPECTRA[spectrum](20)
+    R = triangle_with(values, dtype)[0]
+    s, Vh = last_singular_pairs(R, one_sided=True)
+    assert s == pytest.approx(values, abs=1e-13)
+    assert Vh @ Vh.conj().T == pytest.approx(np.eye(20), abs=1e-13)
+    assert np.linalg.norm(R @ Vh.conj().T, axis=0) == pytest.approx(values, abs=1e-13)
+
+
+def test_the_one_sided_decomposition_takes_zeros_and_refuses_nan_in_silence(capfd):
+    assert np.linalg.norm(last_singular_pairs(np.zeros((20, 20)), one_sided=True)[1][-1]) == 1
+    with pytest.raises(np.linalg.LinAlgError):
+        last_singular_pairs(np.full((20, 20), np.nan), one_sided=True)
+    assert capfd.readouterr() == ("", "")

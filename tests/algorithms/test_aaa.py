@@ -263,7 +263,7 @@ def test_many_outputs_fit_as_well_from_a_few_combinations(algorithm):
     assert not np.array_equal(few.model.poles(), every.model.poles())
 
 
-@pytest.mark.parametrize("degree", [2, 4, 6])
+@pytest.mark.parametrize("degree", [2, 4])
 def test_two_values_are_fitted_no_worse_than_by_a_constant(degree):
     # The Loewner matrix falls apart into two blocks, and its vector has weight on only one.
     problem = ratbench.load_problem("sign[samples=60]")

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from functools import partial
+from typing import NamedTuple, Self
 
 import numpy as np
 import scipy.linalg
@@ -11,7 +12,7 @@ from ratbench import PoleResidue
 from ratbench.toolkit import Array, PartialFractions, norm
 
 from ..fraction_samples import FractionSamples
-from ..linalg.lapack import blas, gram, lapack
+from ..linalg.lapack import gram, lapack
 
 _MANY, _MILD = 24, 1e6
 """From so many columns on, a Gram matrix is tried, and kept if R⁻¹ is below this. Q is then
@@ -19,6 +20,21 @@ orthonormal to about 1e-4, and a second projection squares that error."""
 
 _RIDGE = 2e-15
 """The penalty on the coefficients of unit columns, which keeps equal poles from being singular."""
+
+
+class Span(NamedTuple):
+    """The orthonormal basis Q = columns · factor, which costs more to form than to apply."""
+
+    columns: Array
+    factor: Array
+
+    def coordinates(self, B: Array) -> Array:
+        """Return QᵀB."""
+        return np.asarray(self.factor.T @ (B.T @ self.columns).T)
+
+    def combined(self, C: Array) -> Array:
+        """Return QC, column-major."""
+        return np.asarray((self.factor @ C).T @ self.columns.T).T
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +54,7 @@ class PoleFit:
     powers: int
     coefficients: Array
     error: Array
-    Q: Array
+    Q: Span
     directions: Array
 
     @property
@@ -53,7 +69,7 @@ class PoleFit:
     def moved(self, change: Array) -> Self:
         """Return the function whose weighted values differ from these by Q · change."""
         coefficients = self.coefficients + self.directions @ change
-        return replace(self, coefficients=coefficients, error=self.error - self.Q @ change)
+        return replace(self, coefficients=coefficients, error=self.error - self.Q.combined(change))
 
     def holding(self, rows: Array, values: Array) -> Self:
         """Return the best function that has these values in these rows of its coefficients."""
@@ -63,7 +79,7 @@ class PoleFit:
         free = np.linalg.qr(held.T, mode="complete").Q[:, len(rows) :]
         directions = self.directions @ free
         fit.coefficients[rows], directions[rows] = values, 0
-        return replace(fit, Q=self.Q @ free, directions=directions)
+        return replace(fit, Q=self.Q._replace(factor=self.Q.factor @ free), directions=directions)
 
     def evaluated(self) -> Self:
         """Return it with its model's own error. Huge coefficients cancel only in formulas."""
@@ -105,27 +121,33 @@ def fit_residues(samples: FractionSamples, poles: Array, powers: int) -> PoleFit
         columns = np.delete(columns, pivot, axis=1) + np.outer(columns[:, pivot], free[pivot])
         sizes = np.delete(sizes, pivot)
     sizes[sizes == 0] = 1
-    Q, R, is_rough = _factors(columns * (1 / sizes))
-    projected = Q.T @ target
-    if is_rough:
-        projected += Q.T @ (target - Q @ projected)
-    solution = scipy.linalg.solve_triangular(R, projected, check_finite=False) / sizes[:, None]
-    directions = scipy.linalg.solve_triangular(R, (free / sizes).T, trans="T", check_finite=False).T
+    if Q := _by_gram(columns, sizes):
+        projected = Q.coordinates(target)
+        projected += Q.coordinates(target - Q.combined(projected))
+        solution, directions = Q.factor @ projected, free @ Q.factor
+    else:
+        Q, R = _by_reflections(columns * (1 / sizes))
+        solve = partial(scipy.linalg.solve_triangular, R, check_finite=False)
+        solution = solve(Q.columns.T @ target) / sizes[:, None]
+        directions = solve((free / sizes).T, trans="T").T
     error = target - columns @ solution
     return PoleFit(samples, fractions, powers, start + free @ solution, error, Q, directions)
 
 
-def _factors(A: Array) -> tuple[Array, Array, bool]:
-    """Return Q and R of a matrix with unit columns, and whether Q is only nearly orthonormal.
+def _by_gram(A: Array, sizes: Array) -> Span | None:
+    """Return a nearly orthonormal basis from the Gram matrix, in a tenth of the time of a QR."""
+    if len(sizes) < _MANY:
+        return None
+    R, failed = lapack("potrf", A.dtype)(gram(A) / sizes / sizes[:, None], overwrite_a=True)
+    if failed or not norm(inverse := lapack("trtri", A.dtype)(R)[0]) < _MILD:
+        return None
+    return Span(A, inverse / sizes[:, None])
 
-    A Cholesky factor of the Gram matrix takes a fifth of the time of Householder's QR.
-    """
+
+def _by_reflections(A: Array) -> tuple[Span, Array]:
+    """Return Q and R of a matrix with unit columns."""
     rows, count = A.shape
-    if count >= _MANY:
-        R, failed = lapack("potrf", A.dtype)(gram(A), overwrite_a=True)
-        if not failed and norm(inverse := lapack("trtri", A.dtype)(R)[0]) < _MILD:
-            return blas("trmm", A.dtype)(1.0, inverse, A, side=1, overwrite_b=True), R, True
     stacked = np.empty((rows + count, count), order="F")
     stacked[:rows], stacked[rows:] = A, _RIDGE * np.eye(count)
     Q, R = scipy.linalg.qr(stacked, mode="economic", overwrite_a=True, check_finite=False)
-    return Q[:rows], R, False
+    return Span(Q[:rows], np.eye(count)), R

@@ -43,7 +43,7 @@ def nearest_passive(fit: PoleFit, worst: float = math.inf) -> PoleFit | None:
         frequencies, gain = gain_curve(current.model(), above=1)
         if gain.max() <= limit:
             return current
-        if not np.isfinite(gain).all() or not fit.Q.shape[1]:
+        if not np.isfinite(gain).all() or not fit.directions.shape[1]:
             return None
         if not number and gain.max() > WILD:
             current = fit = restrained(fit, 1j * frequencies[::2] / samples.scale, True)
@@ -130,7 +130,8 @@ def restrained(fit: PoleFit, s: Array, scattering: bool) -> PoleFit:
             with_zeros(samples, s, cost, scattering), fit.fractions.poles, fit.powers
         )
         rows = slice(len(fit.error))
-        found = replace(found, samples=samples, error=found.error[rows], Q=found.Q[rows])
+        Q = found.Q._replace(columns=found.Q.columns[rows])
+        found = replace(found, samples=samples, error=found.error[rows], Q=Q)
         if cost <= max(0.1 * found.residual, _LEAST_MARGIN):
             return found
         cost = 0.07 * found.residual

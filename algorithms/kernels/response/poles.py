@@ -145,7 +145,7 @@ def normal_equations(fit: PoleFit) -> tuple[Array, Array]:
         pivot = phi[n if fit.powers else np.abs(phi[:, -1]).argmax()]
         H -= np.outer(H[:, -1] / pivot[-1], pivot)
     H = samples.equations(H[:, :-1] * samples.typed_weights)
-    H -= ((H.T @ fit.Q) @ fit.Q.T).T  # In this order both sides are column-major.
+    H -= fit.Q.combined(fit.Q.coordinates(H))
     C, other = fit.coefficients, np.concatenate([single, second, first])
     # Column j of the Jacobian is H[:, j] ⊗ own[j] + H[:, other[j]] ⊗ crossed[j].
     own = np.vstack([C[single], C[first], -C[first]])

@@ -40,7 +40,7 @@ def nearest_positive_real(fit: PoleFit, worst: float = math.inf) -> PoleFit | No
                 break
         if is_done:
             return ended
-        if not np.isfinite(least).all() or not start.Q.shape[1]:
+        if not np.isfinite(least).all() or not start.directions.shape[1]:
             return None
         outside = (np.abs(s) < np.abs(samples.x).min()) | (np.abs(s) > samples.top)
         if not number and least[outside].min() < -WILD:

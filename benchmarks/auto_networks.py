@@ -86,16 +86,6 @@ def measure(names: list[str], quick: bool) -> Iterator[list[str]]:
         yield [f"`{problem.name}`, made up", *_cells(problem, ours), "not run", "", ""]
 
 
-class SecondRelease(Release):
-    """Release 0.2.0, the first that has `auto`."""
-
-    def prepare(self, label: str, problem: Problem, degree: str) -> "SecondRelease":
-        """Set up a case, with its kind of parameter."""
-        names = ("name", "x", "y", "parameter")
-        self._ask("prepare", label, {name: getattr(problem, name) for name in names}, degree)
-        return self
-
-
 def _noisy_network(name: str, s: np.ndarray, y: np.ndarray, noise: float) -> Problem:
     y = y + noise * np.random.default_rng(0).normal(size=(*y.shape, 2)) @ [1, 1j]
     return Problem(name, np.r_[s, s.conj()], np.r_[y, y.conj()], parameter="S")
@@ -135,7 +125,7 @@ def measure_targets(names: list[str], python: Path | None, quick: bool) -> Itera
         yield row(problem, "the ceiling 60", TimedFit("auto", problem, "60"))
     if "long" in names:
         cable = ratbench.load_problem(RESPONSES / MADE_UP[2])
-        with SecondRelease(python) as release:
+        with Release(python) as release:
             for problem in [coupled_lines(20)] if quick else [cable, coupled_lines(150)]:
                 top = str(default_ceiling(problem))
                 yield row(problem, "release 0.2.0", release.prepare("auto", problem, top))

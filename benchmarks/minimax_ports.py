@@ -4,36 +4,29 @@ The file is scikit-rf's own, and is read from the folder that RATBENCH_DATA name
 """
 
 import os
-import subprocess
-import sys
 from pathlib import Path
 
 import click
 
-from .measuring import figure, print_table, quick_option
+import ratbench
 
-_FIT = """
-import sys, time, ratbench
-problem = ratbench.load_problem(sys.argv[1])
-start = time.perf_counter()
-fit = ratbench.fit("minimax", problem.x, problem.y, int(sys.argv[2]), frequency_response=True)
-print(time.perf_counter() - start, abs(fit(problem.x) - problem.y).max(), fit.lower_bound)
-"""
+from .measuring import figure, print_table, quick_option
+from .release import Release
+from .timed_fit import TimedFit
 
 
 @click.command(help=__doc__)
-@click.option("--release-python", required=True, help="An interpreter that has release 0.2.0.")
+@click.option("--release-python", required=True, type=Path, help="An interpreter with 0.2.0.")
 @quick_option
-def main(release_python: str, quick: bool) -> None:
+def main(release_python: Path, quick: bool) -> None:
     """Print the table."""
     path = Path(os.environ.get("RATBENCH_DATA", "."), "Agilent_E5071B.s4p")
     if not path.is_file():
         raise click.ClickException(f"there is no {path}; name its folder in RATBENCH_DATA")
-    degree = "2" if quick else "60"
-    sides = [
-        [*map(float, subprocess.check_output([python, "-P", "-c", _FIT, path, degree]).split())]
-        for python in (sys.executable, release_python)
-    ]
+    case = "minimax", ratbench.load_problem(path), (degree := "2" if quick else "60")
+    with Release(release_python) as release:
+        fits = TimedFit(*case), release.prepare(*case)
+        sides = [(fit.seconds(), *fit.extremes()) for fit in fits]
     cells = [f"{figure(seconds)} ({error:.3e}, {bound:.3e})" for seconds, error, bound in sides]
     header = ["Problem", "ratbench, s (maximum error, bound)", "Release 0.2.0", "Speed-up"]
     ratio = f"**{figure(sides[1][0] / sides[0][0])}×**"

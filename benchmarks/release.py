@@ -1,4 +1,4 @@
-"""The first release as a peer: built from git, and timed in a process of its own."""
+"""A release as a peer, timed in a process of its own. The first one can be built from git."""
 
 import contextlib
 import pickle
@@ -21,7 +21,7 @@ class Release:
     """The process that runs the release's fits, one case at a time. It starts when first asked.
 
     Args:
-        python: An interpreter that has the release, or None to build one.
+        python: An interpreter that has the release, or None to build the first.
     """
 
     def __init__(self, python: Path | None) -> None:
@@ -37,7 +37,7 @@ class Release:
 
     def prepare(self, label: str, problem: ratbench.Problem, degree: str) -> Self:
         """Set up a case, after which this object acts as its `TimedFit`."""
-        names = ("name", "x", "y", "weights", "frequency_response")
+        names = ("name", "x", "y", "weights", "frequency_response", "parameter")
         self._ask("prepare", label, {name: getattr(problem, name) for name in names}, degree)
         return self
 
@@ -48,6 +48,10 @@ class Release:
     def residual(self) -> float:
         """Return the relative residual of the last fit."""
         return self._ask("residual")
+
+    def extremes(self) -> tuple[float, float]:
+        """Return the largest error of the last fit, and the lower bound that it proves."""
+        return self._ask("extremes")
 
     def _ask(self, *request: object) -> Any:
         if self._process is None:

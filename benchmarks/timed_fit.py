@@ -4,6 +4,7 @@ Run as a script, it serves another process: it reads pickled requests from stand
 writes each answer to standard output. So it uses only what the first release has too.
 """
 
+import inspect
 import os
 import pickle
 import sys
@@ -42,6 +43,11 @@ class TimedFit:
         x, y = self._problem.x, self._problem.y
         return float(np.linalg.norm(y - self._fit(x)) / np.linalg.norm(y))
 
+    def extremes(self) -> tuple[float, float]:
+        """Return the largest error of the last fit, and the lower bound that it proves."""
+        error = np.abs(self._problem.y - self._fit(self._problem.x)).max()
+        return float(error), self._fit.lower_bound
+
 
 def _serve() -> None:
     # Whatever a fit prints must not end up among the answers.
@@ -58,7 +64,9 @@ def _serve() -> None:
         try:
             if request == "prepare":
                 label, fields, degree = arguments
-                fit = TimedFit(label, ratbench.Problem(**fields), degree)
+                known = fields.keys() & inspect.signature(ratbench.Problem).parameters
+                problem = ratbench.Problem(**{name: fields[name] for name in known})
+                fit = TimedFit(label, problem, degree)
             answer = ("ok", None if request == "prepare" else getattr(fit, request)())
         except ratbench.Unsupported as reason:
             answer = ("unsupported", str(reason))

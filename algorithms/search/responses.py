@@ -28,6 +28,7 @@ from ..kernels.polynomial.ladder import RatioLadder
 from ..kernels.response.fixed_poles import PoleFit
 from ..kernels.response.ladder import ResponseLadder
 from ..kernels.response.networks import Passivity, passivity_of
+from ..kernels.response.poles import FEW_POLES
 from ..kernels.vector_fitting.solver import PoleSolver
 from ..kernels.vector_fitting.starting_poles import spread_poles
 from ..vf import iterates as vf_iterates
@@ -147,7 +148,12 @@ def _relocate(samples: FractionSamples, start: Array | int, powers: int, stable:
     poles, most = (spread_poles(samples, start), 8) if isinstance(start, int) else (start, 4)
     # A sample off the real axis counts for its conjugate too, as it does in `vf`.
     doubled = replace(samples, weights=samples.weights * samples.fold)
-    solver = PoleSolver(doubled, len(poles) + powers)
+    solver, trail = PoleSolver(doubled, len(poles) + powers, with_condition=False), []
     with np.errstate(all="ignore"):
-        trail = list(vf_iterates(solver, poles, most, 0.05, stable))
+        for fit in vf_iterates(solver, poles, most, 0.05, stable):
+            trail.append(fit)
+            # Among many poles a step is costly, and two that each lose ground are enough.
+            residuals = [each.step.residual for each in trail[-3:]]
+            if len(poles) > FEW_POLES and len(trail) > 2 and residuals == sorted(residuals):
+                break
     return min(trail[1:] or trail, key=lambda each: each.step.residual).fractions.poles

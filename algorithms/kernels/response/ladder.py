@@ -20,7 +20,7 @@ from ..linalg.truncated_svd import truncated_svd
 from .fixed_poles import PoleFit, fit_residues
 from .networks import Passivity
 from .passivity import with_zeros
-from .poles import admissible, blunted, grown, polished, pruned
+from .poles import FEW_POLES, admissible, blunted, grown, polished, pruned
 
 Relocation = Callable[[FractionSamples, Array | int, int, bool], Array]
 """Returns better poles, given starting poles or their number, the powers of s, and `stable`."""
@@ -29,9 +29,6 @@ _PROGRESS = logging.getLogger("ratbench.progress")
 
 _FRESH_STARTS_UP_TO = 20
 """Up to this degree, where it costs little, each rung also starts from scratch."""
-
-_FEW = 60
-"""Up to this degree a rung is quick, and is spared no step."""
 
 _HOPELESS = 3 * POOR
 """No polish makes a fit of this residual useful; the next rung moves its poles anyway."""
@@ -95,7 +92,7 @@ class ResponseLadder:
         if not starts or level <= _FRESH_STARTS_UP_TO or level == self.top:
             starts.append(level)
         # What is left of many poles that fit well needs polish, and gains nothing by relocation.
-        settled = above is not None and level > _FEW and above.residual < POOR
+        settled = above is not None and level > FEW_POLES and above.residual < POOR
         bounded = self._best(few, starts, level, powers, relocate=not settled)
         if bounded is None:
             return
@@ -136,7 +133,7 @@ class ResponseLadder:
     ) -> PoleFit | None:
         """Relocate each start, polish the best, and fit all the outputs with its poles."""
         fits, outputs = [], len(few.y)
-        sketch, most = few, _RELOCATED_OUTPUTS // (1 if count <= _FEW else 2)
+        sketch, most = few, _RELOCATED_OUTPUTS // (1 if count <= FEW_POLES else 2)
         if outputs > most:
             sketch = few.mixed(np.random.default_rng(0).normal(size=(outputs, most)))
         for start in starts if count else [np.zeros(0)]:
@@ -218,7 +215,7 @@ class ResponseLadder:
         outside = 1j * np.unique([*below, *self.samples.top / np.linspace(0.01, 1, 50, False)])
         few = with_zeros(self._mixture(level), outside, min(worst, 1) * _RESTRAINT, scattering)
         count = len(fit.fractions)
-        starts: list[Array | int] = [fit.fractions.poles, *[count] * (count <= _FEW)]
+        starts: list[Array | int] = [fit.fractions.poles, *[count] * (count <= FEW_POLES)]
         tamed = self._best(few, starts, count, fit.powers)
         if tamed and (passive := nearest(tamed, worst)):
             yield self._candidate(level, passive, finished=True)

@@ -9,8 +9,11 @@ import scipy.linalg
 from ratbench.toolkit import Array, PartialFractions, norm
 
 from ..fraction_samples import FractionSamples
-from ..levels import RESIDUAL_ROUNDING
+from ..levels import EPSILON, RESIDUAL_ROUNDING
 from .fixed_poles import PoleFit, fit_residues
+
+FEW_POLES = 60
+"""With up to so many poles a fit is quick, and is spared no step."""
 
 _FARTHEST = 1e6
 """No pole lies further out than this many times the highest frequency."""
@@ -125,11 +128,12 @@ def blunted(fit: PoleFit) -> PoleFit:
     return found if found.residual <= _BLUNTING * fit.residual else fit
 
 
-def normal_equations(fit: PoleFit) -> tuple[Array, Array]:
+def normal_equations(fit: PoleFit, slack: float = 0.0) -> tuple[Array, Array]:
     """Return JᵀJ and Jᵀe for the real poles, and the real and imaginary parts of the pairs.
 
     Moving a pole adds derivatives of its own one or two fractions, times their coefficients. So
-    the derivatives are projected once, whatever the number of outputs.
+    the derivatives are projected once, whatever the number of outputs. JᵀJ may err by the share
+    `slack` of its diagonal.
     """
     samples, n = fit.samples, len(fit.fractions)
     singles, pairs = len(fit.fractions.single), len(fit.fractions.paired)
@@ -145,20 +149,32 @@ def normal_equations(fit: PoleFit) -> tuple[Array, Array]:
         pivot = phi[n if fit.powers else np.abs(phi[:, -1]).argmax()]
         H -= np.outer(H[:, -1] / pivot[-1], pivot)
     H = samples.equations(H[:, :-1] * samples.typed_weights)
-    H -= fit.Q.combined(fit.Q.coordinates(H))
+    G, slopes = _projected_products(fit, H, slack)
     C, other = fit.coefficients, np.concatenate([single, second, first])
     # Column j of the Jacobian is H[:, j] ⊗ own[j] + H[:, other[j]] ⊗ crossed[j].
     own = np.vstack([C[single], C[first], -C[first]])
     crossed = np.vstack([0 * C[single], C[second], C[second]])
-    G, slopes = H.T @ H, H.T @ fit.error
     mixed = G[:, other] * (own @ crossed.T)
     matrix = G * (own @ own.T) + mixed + mixed.T + G[np.ix_(other, other)] * (crossed @ crossed.T)
     return matrix, (slopes * own + slopes[other] * crossed).sum(axis=1)
 
 
+def _projected_products(fit: PoleFit, H: Array, slack: float) -> tuple[Array, Array]:
+    """Return HᵀH and Hᵀe for the part of H outside the span of the fit."""
+    Q, P = fit.Q, fit.Q.coordinates(H)
+    if slack and len(P) > FEW_POLES:
+        # A difference of Gram matrices saves a product, but rounds in the size of its terms.
+        G, sizes = H.T @ H - P.T @ P, np.sqrt(np.vecdot(Q.columns.T, Q.columns.T))
+        terms = sizes @ np.abs(Q.factor @ P)
+        if (EPSILON * terms**2 < slack * G.diagonal()).all():
+            return G, H.T @ fit.error - P.T @ Q.coordinates(fit.error)
+    H -= Q.combined(P)
+    return H.T @ H, H.T @ fit.error
+
+
 def _trials(fit: PoleFit, stable: bool, damping: float) -> Iterator[tuple[PoleFit, float]]:
     """Yield the fits after ever more damped steps, each with its damping."""
-    matrix, gradient = normal_equations(fit)
+    matrix, gradient = normal_equations(fit, damping / 1000)
     if not np.isfinite(matrix).all():
         return
     sizes = np.sqrt(np.maximum(matrix.diagonal(), np.finfo(float).tiny))

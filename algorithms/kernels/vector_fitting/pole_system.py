@@ -68,12 +68,12 @@ class PoleSystem(NamedTuple):
         """Whether the system is so well conditioned that its Gram matrix would do."""
         return self.amplification < _MILD
 
-    def coefficients(self) -> tuple[Array, float]:
+    def coefficients(self, with_condition: bool) -> tuple[Array, float]:
         """Return the least-squares coefficients of y in Φ, and the condition number of WΦ."""
         R = self.triangle
         if not self.amplification < _REGULAR:
             return solve_scaled(R, self.projections, self.basis_sizes)
-        s = singular_values(R / self.basis_sizes)
+        s = singular_values(R / self.basis_sizes) if with_condition else np.full(1, np.nan)
         return lapack("trtrs", R.dtype)(R, self.projections)[0], s.item(0) / s.item(-1)
 
     def sigma(self, offsets: Array) -> tuple[Array, complex]:

@@ -34,10 +34,13 @@ class PoleIterate(NamedTuple):
 
 
 class PoleSolver:
-    """Holds the memory of a basis Φ of `terms` functions, and the last fit in it."""
+    """Holds the memory of a basis Φ of `terms` functions, and the last fit in it.
 
-    def __init__(self, samples: FractionSamples, terms: int) -> None:
-        self.samples, self.terms = samples, terms
+    A condition number costs an SVD, and is NaN unless it is asked for.
+    """
+
+    def __init__(self, samples: FractionSamples, terms: int, with_condition: bool = True) -> None:
+        self.samples, self.terms, self._with_condition = samples, terms, with_condition
         self._basis = np.empty((terms, len(samples.x)), samples.x.dtype)
         self._last: tuple[PoleSystem, Array] | None = None
         self._shares = np.asarray(samples.fold**2 / samples.fold.dot(samples.fold), samples.x.dtype)
@@ -49,7 +52,7 @@ class PoleSolver:
         basis = samples.basis(fractions, self.terms, samples.x, self._basis)
         system, before = self._last or (None, None)
         system = reduce_system(basis, len(fractions) * with_sigma, samples, system)
-        a, condition = system.coefficients()
+        a, condition = system.coefficients(self._with_condition)
         values = a.T.dot(basis.view(a.dtype)).view(basis.dtype)  # Real arithmetic for a real a.
         self._last = system, values
         change, moved = (math.nan, math.nan) if before is None else self._norms(values - before)

@@ -8,6 +8,10 @@ import numpy as np
 
 from ratbench.toolkit import Array, mixed_product
 
+from .lapack import blas
+
+_MANY_COLUMNS = 100
+
 CACHED_BYTES = 1 << 21
 """An array of this size is still in the last cache when it is read a second time."""
 
@@ -44,6 +48,15 @@ def combine(A: Array, C: Array) -> Array:
     if np.iscomplexobj(A) and np.isrealobj(C):
         return np.asarray(C.T @ real_rows(A, True).T).view(complex).T
     return mixed_product(A, C) if A.dtype != C.dtype else np.asarray(C.T @ A.T).T
+
+
+def triangular_product(T: Array, B: Array, *, lower: bool = False, right: bool = False) -> Array:
+    """Return TB, or with `right` BT, for a triangular T. A large B takes half the arithmetic."""
+    if B.ndim == 1 or B.shape[-1] < _MANY_COLUMNS or T.dtype != B.dtype:
+        return np.asarray(B @ T if right else T @ B)
+    if B.ndim > 2:
+        return np.array([triangular_product(T, each, lower=lower, right=right) for each in B])
+    return np.asarray(blas("trmm", T.dtype)(1.0, T, B, side=right, lower=lower))
 
 
 def cached_parts(A: Array) -> list[slice]:

@@ -8,7 +8,7 @@ import numpy as np
 from ratbench import Unsupported
 from ratbench.toolkit import Array, Recurrence
 
-from ...linalg.products import combine, inner
+from ...linalg.products import combine, inner, triangular_product
 from ..samples import PolynomialSamples
 from .arnoldi import arnoldi, operator_arnoldi
 from .fibers import FiberFrames, fiber_frames
@@ -54,15 +54,18 @@ class Basis:
 
     def coefficients(self, coordinates: Array) -> Array:
         """Turn coordinates in the orthonormal basis into coefficients for the recurrence."""
-        return coordinates if self.correction is None else self.correction @ coordinates
+        T = self.correction
+        return coordinates if T is None else triangular_product(T, coordinates)
 
     def corrected(self, products: Array) -> Array:
         """Turn inner products with `columns` into those with the orthonormal basis."""
-        return products if self.correction is None else self.correction.conj().T @ products
+        T = self.correction
+        return products if T is None else triangular_product(T.conj().T, products, lower=True)
 
     def in_coordinates(self, matrix: Array) -> Array:
         """Turn a matrix that acts on coefficients into one that acts on coordinates."""
-        return matrix if self.correction is None else matrix @ self.correction
+        T = self.correction
+        return matrix if T is None else triangular_product(T, matrix, right=True)
 
     def tilted(self, values: Array) -> Array:
         """Turn a polynomial's values, (M,), from the weight asked for to that of this basis."""

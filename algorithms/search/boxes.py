@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ratbench import Degree, Unsupported
-from ratbench.toolkit import FAR_BETTER, Array, Ceiling, mirror, norm
+from ratbench.toolkit import FAR_BETTER, POOR, Array, Ceiling, mirror, norm
 
 from ..aaa import aaa
 from ..kernels.degree_choice import Candidate, Climb
@@ -28,8 +28,9 @@ _ABOVE_THE_FLOOR = 3.0
 _GAIN = 1.1
 """Where the error is not noise, any higher degree lowers it a little. A step must gain this."""
 
-_STRIDES = 1, 2, 4
-"""A resonance needs two degrees, and one that moves needs them in several variables at once."""
+_STRIDES = 1, 2, 4, 8, 16
+"""A resonance needs two degrees, and one that moves needs them in several variables at once. The
+last two are for a poor fit: an oscillation yields only to as many degrees as it has turns."""
 
 
 @dataclass(eq=False)
@@ -105,7 +106,7 @@ class Walk:
         now, climb = self.fits[box], self.climb
         if now is None or climb.suffices(now):
             return None
-        for stride in _STRIDES[: 2 if now.is_noisy else None]:
+        for stride in _STRIDES[: 2 if now.is_noisy else 3 if now.residual < POOR else None]:
             steps, gains = [*self._above(box, stride)], dict[Box, float]()
             for step in [*steps, tuple(np.max([box, *steps], axis=0).tolist())]:
                 if step in steps or not gains:

@@ -113,3 +113,13 @@ def test_a_response_at_few_values_of_its_parameter_is_right_between_them():
     x, between = mirror(half[:, 0], half), FRESH * [3j, 0.5] + [0, 1.5]
     model = fit(Problem("delay", x, delayed(x), frequency_response=True))
     assert error(model, between, delayed(between)) < 1e-3
+
+
+def test_scattered_samples_of_an_oscillation_get_its_high_degree_in_one_variable():
+    def wave(x):
+        return np.cos(12 * x[:, 1]) * (1 + x[:, 0])
+
+    x = np.random.default_rng(0).uniform(-1, 1, (1000, 2))
+    model = fit(Problem("wave", x, wave(x)))
+    assert model.degree.numerator[0] == 1
+    assert error(model, FRESH, wave(FRESH)) < 1e-10

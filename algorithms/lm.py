@@ -191,7 +191,7 @@ def _denominator_of(
     if not (fits and np.isfinite(values).all()):
         raise InputError(f"lm: initial must give finite values of shape {shape} at each sample")
     values = outputs.mix(values).reshape(samples.y.shape) / samples.unit
-    if np.isrealobj(samples.t) and np.isrealobj(samples.y):
+    if samples.is_real:
         values = values.real
     copy = replace(samples, y=values, scatter=0.0)
     fit = best_fit(copy, iterates(copy, copy.weights, break_ties=True), _CONVERSION_ITERATIONS)

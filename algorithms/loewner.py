@@ -9,15 +9,14 @@ import scipy.linalg
 
 import ratbench
 from ratbench import Barycentric, Degree, Fit, Step
-from ratbench.toolkit import Array, Bounds, norm, point_frame
+from ratbench.toolkit import Array, Bounds, norm
 
 from .kernels.barycentric.fixed_poles import fit_numerator
 from .kernels.barycentric.loewner_matrix import tangential_loewner
 from .kernels.barycentric.outcome import equal_degree
 from .kernels.linalg.truncated_svd import truncated_svd
 from .kernels.pole_on_sample import are_on_samples, has_pole_on_sample
-from .kernels.samples import Distinct, binary_scale, merge_repeats
-from .kernels.symmetry import conjugate_half
+from .kernels.samples import Distinct, binary_scale, fold_samples
 
 
 @ratbench.algorithm(
@@ -63,18 +62,16 @@ def loewner(
         [-3.0, -1.0]
     """
     n = equal_degree("loewner", degree)
-    samples = merge_repeats(x, y, weights)
-    center, scale = point_frame(samples.x)
-    data = samples
-    if half := conjugate_half(samples.x, samples.y, samples.weights) if x.imag.any() else None:
-        data, center = Distinct(half.x, half.y, half.weights), center.real
-        samples = replace(samples, y=half.unfold(half.y))
-    data = replace(data, x=(data.x - center) / scale, y=data.y / binary_scale(data.y))
+    half = fold_samples(x, y, weights, merge=True)
+    samples, center, scale, paired = half.whole, half.center, half.scale, half.folded
+    if paired:
+        samples = replace(samples, y=samples.y / 2 + samples.y[half.partner].conj() / 2)
+    data = Distinct((half.x - center) / scale, half.y / binary_scale(half.y), half.weights)
 
-    left, right = _partition(data, max(points, 4 * (n + 1)), n, paired=bool(half))
-    L = tangential_loewner(left, right, points // 2, paired=bool(half))
-    alphas, betas, condition = _poles(L, left, n, paired=bool(half))
-    real = bool(half) or (np.isrealobj(y) and not x.imag.any())
+    left, right = _partition(data, max(points, 4 * (n + 1)), n, paired=paired)
+    L = tangential_loewner(left, right, points // 2, paired=paired)
+    alphas, betas, condition = _poles(L, left, n, paired=paired)
+    real = paired or (np.isrealobj(half.x) and np.isrealobj(half.y))
     model = _with_poles(samples, center * betas + scale * alphas, betas, real=real)
     residual = samples.relative(norm(samples.weighted(samples.y - model(samples.x))))
     return Fit(model, condition=condition, history=[Step(residual, condition=condition)])

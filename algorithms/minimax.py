@@ -28,13 +28,8 @@ from ratbench.toolkit import (
 from .aaa_lawson import aaa_lawson
 from .kernels.levels import EXACT, SAME_FIT
 from .kernels.pole_on_sample import has_pole_on_sample
-from .kernels.polynomial.uniform import (
-    UniformSamples,
-    dual_value,
-    linearized_step,
-    lower_bound,
-    over,
-)
+from .kernels.polynomial.samples import over
+from .kernels.polynomial.uniform import UniformSamples, dual_value, linearized_step, lower_bound
 from .kernels.samples import Distinct, merge_repeats
 from .ssk_robust import ssk_robust
 
@@ -255,7 +250,7 @@ class Search:
                 step = linearized_step(part, errors, q, tolerance)
                 promise = 1 - step.level / fit.largest
                 if promise < 0.05 or len(levels) % 5 == 4:
-                    self._prove(part, np.sqrt(step.multipliers) * over(np.ones(len(q)), q))
+                    self._prove(part, np.sqrt(step.multipliers) * over(1.0, q))
                 for share in 0.5 ** np.arange(12):
                     trial = self.offer(step.model(share))
                     if trial.largest < fit.largest:
@@ -287,7 +282,7 @@ class Search:
             return
         part = self.samples.at(self.working)
         q = real_if_possible(self.best.model.denominator(part.x))
-        roots = best_roots = np.tile(over(np.ones(len(q)), q), (len(part.y), 1))
+        roots = best_roots = np.tile(over(1.0, q), (len(part.y), 1))
         highest, least, start = 0.0, math.inf, None
         with contextlib.suppress(np.linalg.LinAlgError):
             for _ in range(_DUAL_STEPS):

@@ -17,7 +17,6 @@ from .kernels.polynomial.iterates import RatioIterate, best_numerator, make_iter
 from .kernels.polynomial.linearization import reduce_orthonormal
 from .kernels.polynomial.samples import PolynomialSamples, prepare
 from .kernels.polynomial.selection import best_fit
-from .kernels.polynomial.starts import starting_weight
 
 
 @ratbench.algorithm(
@@ -60,7 +59,7 @@ def rkfit(
     """
     outputs = compress_outputs(x, y, degree, weights, enabled=compress)
     samples = prepare(x, outputs.y, degree, weights)
-    weight = starting_weight(samples, x, degree, rng)
+    weight = samples.starting_weight(x, degree, rng)
     return outputs.restore(best_fit(samples, iterates(samples, weight), iterations))
 
 

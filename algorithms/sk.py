@@ -15,7 +15,6 @@ from .kernels.polynomial.iterates import RatioIterate, make_iterate
 from .kernels.polynomial.linearization import reduce_scaled, solve_jointly
 from .kernels.polynomial.samples import PolynomialSamples, prepare
 from .kernels.polynomial.selection import best_fit
-from .kernels.polynomial.starts import starting_weight
 
 
 @ratbench.algorithm(
@@ -71,7 +70,7 @@ def sk(
     """
     outputs = compress_outputs(x, y, degree, weights, enabled=compress)
     samples = prepare(x, outputs.y, degree, weights)
-    weight = starting_weight(samples, x, degree, rng)
+    weight = samples.starting_weight(x, degree, rng)
     return outputs.restore(best_fit(samples, _iterates(samples, weight), iterations))
 
 

@@ -17,7 +17,6 @@ from .kernels.polynomial.linearization import reduce_orthonormal, solve_jointly
 from .kernels.polynomial.lowest_denominator import break_tie
 from .kernels.polynomial.samples import PolynomialSamples, prepare
 from .kernels.polynomial.selection import best_fit
-from .kernels.polynomial.starts import starting_weight
 
 PAPER = (
     "J. M. Hokanson, Multivariate Rational Approximation Using a Stabilized Sanathanan-Koerner "
@@ -80,7 +79,7 @@ def ssk(
     """
     outputs = compress_outputs(x, y, degree, weights, enabled=compress)
     samples = prepare(x, outputs.y, degree, weights)
-    weight = starting_weight(samples, x, degree, rng)
+    weight = samples.starting_weight(x, degree, rng)
     fit = best_fit(samples, iterates(samples, weight), iterations, tolerance=tolerance)
     return outputs.restore(fit)
 

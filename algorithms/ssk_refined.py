@@ -11,7 +11,6 @@ from ratbench.toolkit import Array, Bounds
 from .kernels.compression import compress_outputs
 from .kernels.polynomial.samples import prepare
 from .kernels.polynomial.selection import best_fit
-from .kernels.polynomial.starts import starting_weight
 from .lm import TOLERANCE, refine
 from .ssk import ITERATIONS, PAPER, iterates
 from .ssk import TOLERANCE as SSK_TOLERANCE
@@ -69,7 +68,7 @@ def ssk_refined(
     """
     outputs = compress_outputs(x, y, degree, weights, enabled=compress)
     samples = prepare(x, outputs.y, degree, weights)
-    steps = iterates(samples, starting_weight(samples, x, degree, rng))
+    steps = iterates(samples, samples.starting_weight(x, degree, rng))
     start = best_fit(samples, steps, iterations, tolerance=SSK_TOLERANCE if tolerance else 0.0)
     refined = refine(samples, start.model.denominator(samples.x), tolerance)
     return outputs.restore(best_fit(samples, refined, refinements, after=start))

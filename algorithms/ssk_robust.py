@@ -194,8 +194,7 @@ def _denominator(model: Barycentric | PoleResidue, samples: PolynomialSamples) -
 
 
 def _real_if_due(q: Array, samples: PolynomialSamples) -> Array:
-    real = np.isrealobj(samples.t) and np.isrealobj(samples.y)
-    return np.asarray(q / q[np.abs(q).argmax()]).real if real else q
+    return np.asarray(q / q[np.abs(q).argmax()]).real if samples.is_real else q
 
 
 def _lowered(samples: PolynomialSamples, share: float) -> PolynomialSamples:

@@ -13,7 +13,7 @@ from ratbench.toolkit import Array, Bounds, norm
 
 from .kernels.levels import EXACT, SAME_FIT
 from .kernels.pole_on_sample import beside, has_pole_on_sample
-from .kernels.samples import Distinct, binary_scale, merge_repeats
+from .kernels.samples import Distinct, binary_scale, merge_repeats, sides
 
 _JUMP = 1e-6
 """A change of this share of the largest |y| right beside a node hints at a pole on it."""
@@ -89,10 +89,7 @@ def thiele(
 
 def count_nodes(degree: Degree) -> int:
     """Return the number of nodes in a continued fraction of this degree."""
-    m, n = (
-        side if isinstance(side, int) else side[0]
-        for side in (degree.numerator, degree.denominator)
-    )
+    m, n = sides(degree)
     if m - n not in (0, 1):
         raise Unsupported(f"a continued fraction has the degree n or (n + 1)/n, not {degree}")
     return m + n + 1

@@ -9,7 +9,7 @@ import numpy as np
 
 import ratbench
 from ratbench import Degree, Fit, Step, Unsupported
-from ratbench.toolkit import Array, Bounds, InputError, mirror, norm, random_start
+from ratbench.toolkit import Array, Bounds, InputError, norm, random_start
 
 from .kernels.compression import compress_outputs
 from .kernels.fraction_samples import FractionSamples
@@ -17,7 +17,8 @@ from .kernels.levels import RESIDUAL_ROUNDING, SAME_FIT
 from .kernels.linalg.lapack import eigenvalues
 from .kernels.pole_on_sample import are_on_samples
 from .kernels.response.networks import make_passive
-from .kernels.symmetry import conjugate_partners
+from .kernels.samples import sides
+from .kernels.symmetry import conjugate_partners, mirrored
 from .kernels.vector_fitting.far_poles import fewer_poles
 from .kernels.vector_fitting.solver import PoleIterate, PoleSolver
 from .kernels.vector_fitting.starting_poles import paired, spread_poles
@@ -88,10 +89,7 @@ def vf(
         >>> sorted(fit.model.poles().round(8).tolist(), key=lambda pole: pole.imag)
         [(-1-2j), (-1+2j)]
     """
-    m, n = (
-        side if isinstance(side, int) else sum(side)
-        for side in (degree.numerator, degree.denominator)
-    )
+    m, n = sides(degree)
     if m < n - 1:
         raise Unsupported(
             f"vf fits partial fractions, whose numerator has at least degree n - 1: "
@@ -238,9 +236,8 @@ def _for_passivity(
         raise InputError("a passive model is stable: drop stable=false or passive=true")
     if not frequency_response or x.real.any():
         raise Unsupported("passive=true needs a frequency response on the imaginary axis")
-    if conjugate_partners(x, y, weights) is not None:
-        return x, y, weights
-    return mirror(x, x), mirror(x, y), None if weights is None else mirror(x, weights)
+    is_paired = conjugate_partners(x, y, weights) is not None
+    return (x, y, weights) if is_paired else mirrored(x, y, weights)
 
 
 def _passive_fit(fit: Fit, x: Array, y: Array, weights: Array | None, parameter: str | None) -> Fit:

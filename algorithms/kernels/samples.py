@@ -3,12 +3,19 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
+from ratbench import Degree
 from ratbench.toolkit import Array, norm, point_frame, real_if_possible
 
-from .symmetry import conjugate_half, parametric_half
+from .symmetry import conjugate_partners, parametric_partners
+
+
+def sides(degree: Degree) -> tuple[int, int]:
+    """Return m and n of a degree m/n in one variable, where a `Degree` holds no tuples."""
+    return cast(tuple[int, int], (degree.numerator, degree.denominator))
 
 
 def value_scale(y: Array) -> float:
@@ -97,13 +104,16 @@ def _sorted(x: Array, y: Array, weights: Array | None) -> tuple[Array, Array, Ar
 class Folded:
     """Sorted samples of positive weight, with one sample for each conjugate pair if all have one.
 
+    A real function has the same weighted residual here as on all the samples, but for an imaginary
+    part of y on the real axis, which it cannot fit.
+
     Attributes:
         whole: The samples before folding. Repeated points are merged only if that was asked for.
         x: (M,) or (M, d).
         y: (M, ...). Like x, it is a real array if no entry has an imaginary part.
         weights: (M,). The samples' own, times `counts`.
         counts: (M,). √2 for a sample that also stands for its conjugate, else 1.
-        folded: Whether the samples were folded, so that a fit's coefficients are real.
+        partner: Where the conjugate of each sample of `whole` stands, or None if not folded.
         center: With `scale`, in the shape of one point, it brings x to order one.
         scale: See `center`.
     """
@@ -113,9 +123,14 @@ class Folded:
     y: Array
     weights: Array
     counts: Array
-    folded: bool
+    partner: Array | None
     center: Array
     scale: Array
+
+    @property
+    def folded(self) -> bool:
+        """Whether the samples were folded, so that a fit's coefficients are real."""
+        return self.partner is not None
 
 
 def fold_samples(x: Array, y: Array, weights: Array | None, *, merge: bool) -> Folded:
@@ -125,11 +140,13 @@ def fold_samples(x: Array, y: Array, weights: Array | None, *, merge: bool) -> F
     x, y, ones = whole.x, whole.y, np.ones(len(whole.x))
     weights = ones if whole.weights is None else whole.weights
     center, scale = point_frame(x)
-    half = None
-    if x.dtype.kind == "c" and (x.ndim == 1 or merge):
-        fold = conjugate_half if x.ndim == 1 else parametric_half
-        half = fold(x, y.astype(complex, copy=False), whole.weights)
-    if half is None:
-        return Folded(whole, x, y, weights, ones, False, center, scale)
-    counts = half.weights if whole.weights is None else half.weights / weights[half.index]
-    return Folded(whole, half.x, half.y, half.weights, counts, True, center.real, scale)
+    pair = conjugate_partners if x.ndim == 1 else parametric_partners
+    may_fold = x.dtype.kind == "c" and (x.ndim == 1 or merge)
+    if not may_fold or (partner := pair(x, y, whole.weights)) is None:
+        return Folded(whole, x, y, weights, ones, None, center, scale)
+    on_axis = partner == np.arange(len(x))
+    kept = (on_axis | (x.reshape(len(x), -1)[:, 0].imag > 0)).nonzero()[0]
+    x, y, on_axis = x[kept], y.take(kept, 0).astype(complex, copy=False), on_axis[kept]
+    x[on_axis], y[on_axis] = x[on_axis].real, y[on_axis].real
+    counts = np.where(on_axis, 1, math.sqrt(2))
+    return Folded(whole, x, y, counts * weights[kept], counts, partner, center.real, scale)

@@ -1,12 +1,10 @@
-"""Conjugate symmetry: samples of a real function, f(conj x) = conj f(x), and their upper half."""
+"""Conjugate symmetry: samples of a real function, f(conj x) = conj f(x)."""
 
-import math
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from ratbench.toolkit import Array, norm
+from ratbench.toolkit import Array, mirror, norm
 
 from .levels import EPSILON
 
@@ -20,68 +18,15 @@ _SLANT = 0.6180339887498949
 """Sorting along a slanted direction keeps apart the points of lines, circles and grids."""
 
 
-@dataclass(frozen=True, eq=False)
-class Half:
-    """One sample of each conjugate pair, and the samples on the real axis.
+def parametric_partners(x: Array, y: Array, weights: Array | None = None) -> Array | None:
+    """Return `conjugate_partners` for distinct points (s, p), (M, d), in lexical order.
 
-    For a real function r, ‖weights · (y − r(x))‖₂ is the same here as over all the samples,
-    but for any imaginary part of y on the real axis, which no such r can fit.
-
-    Attributes:
-        x: (H,), with Im x > 0, or Im x exactly 0 for a sample on the real axis.
-        y: (H, ...), exactly real on the real axis.
-        weights: (H,). The samples' own, or 1, times √2 for a pair.
-        index: (H,). Where each stands among all the samples, in rising order.
-        partner: (H,). Where its conjugate stands; equal to `index` on the real axis.
-    """
-
-    x: Array
-    y: Array
-    weights: Array
-    index: Array
-    partner: Array
-
-    def unfold(self, values: Array) -> Array:
-        """Extend the values of a real function, (H, ...), to all the samples in their order."""
-        count = max(self.index.max(), self.partner.max()) + 1
-        whole = np.empty((count, *values.shape[1:]), values.dtype)
-        whole[self.partner] = values.conj()
-        whole[self.index] = values
-        return whole
-
-
-def conjugate_half(x: Array, y: Array, weights: Array | None = None) -> Half | None:
-    """Return the upper half of conjugate-symmetric samples, or None if they are not symmetric."""
-    partner = conjugate_partners(x, y, weights)
-    if partner is None:
-        return None
-    on_axis = partner == np.arange(len(x))
-    index = (on_axis | (x.imag > 0)).nonzero()[0]
-    on_axis, x, y = on_axis[index].nonzero()[0], x[index], y.take(index, 0)
-    factor = np.full(len(index), math.sqrt(2))
-    if len(on_axis):
-        x[on_axis], y[on_axis], factor[on_axis] = x[on_axis].real, y[on_axis].real, 1
-    return Half(x, y, factor if weights is None else factor * weights[index], index, partner[index])
-
-
-def parametric_half(x: Array, y: Array, weights: Array | None = None) -> Half | None:
-    """Return `conjugate_half` for distinct points (s, p), (M, d), with real p and in lexical order.
-
-    The points must pair exactly, as those of mirrored data do.
+    The p must be real, and the points must pair exactly, as those of mirrored data do.
     """
     s, partner = x[:, 0], np.lexsort(x.conj().T[::-1])
-    own, on_axis = np.ones(len(x)) if weights is None else weights, s.imag == 0
-    if x[:, 1:].imag.any() or on_axis.all() or not np.array_equal(x[partner], x.conj()):
+    if x[:, 1:].imag.any() or not s.imag.any() or not np.array_equal(x[partner], x.conj()):
         return None
-    if (s[on_axis] == s[on_axis][:1]).all():
-        y = np.where(on_axis, y.real.T, y.T).T
-    if norm(y - y[partner].conj()) > _VALUE_ROUNDING * norm(y):
-        return None
-    if (abs(own - own[partner]) > _VALUE_ROUNDING * own).any():
-        return None
-    index = np.flatnonzero(s.imag >= 0)
-    factor = np.where(on_axis, 1, math.sqrt(2))
-    return Half(x[index], y[index], (factor * own)[index], index, partner[index])
+    return partner if _are_mirrored(s, y, weights, partner) else None
 
 
 def conjugate_partners(x: Array, y: Array, weights: Array | None = None) -> Array | None:
@@ -109,15 +54,25 @@ def conjugate_partners(x: Array, y: Array, weights: Array | None = None) -> Arra
             return None
     partner = np.arange(len(x))
     partner[upper], partner[lower] = lower, upper
+    return partner if _are_mirrored(x, y, weights, partner) else None
+
+
+def _are_mirrored(s: Array, y: Array, weights: Array | None, partner: Array) -> bool:
+    """Return whether paired samples have equal weights and conjugate values, but for a DC point."""
     if weights is not None and (abs(weights - weights[partner]) > _VALUE_ROUNDING * weights).any():
-        return None
-    mismatch = values.take(partner, 0)
-    np.subtract(values, np.conjugate(mismatch, out=mismatch), out=mismatch)
-    if 0 < 2 * len(upper) < len(x):
-        on_axis = (np.abs(x.imag) <= slack).nonzero()[0]
-        if (x[on_axis].real == x[on_axis[0]].real).all():
-            mismatch[on_axis] = 0
-    return partner if norm(mismatch) <= _VALUE_ROUNDING * norm(values) else None
+        return False
+    mismatch = y.take(partner, 0)
+    np.subtract(y, np.conjugate(mismatch, out=mismatch), out=mismatch)
+    on_axis = (partner == np.arange(len(s))).nonzero()[0]
+    if 0 < len(on_axis) < len(s) and (s[on_axis].real == s[on_axis[0]].real).all():
+        mismatch[on_axis] = 0
+    return norm(mismatch) <= _VALUE_ROUNDING * norm(y)
+
+
+def mirrored(x: Array, y: Array, weights: Array | None) -> tuple[Array, Array, Array | None]:
+    """Add the conjugate of every sample, so that the best fit is real whatever the data."""
+    s = x.reshape(len(x), -1)[:, 0]
+    return mirror(s, x), mirror(s, y), None if weights is None else mirror(s, weights)
 
 
 def reflect_upward(x: Array, y: Array) -> tuple[Array, Array]:

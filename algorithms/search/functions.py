@@ -17,7 +17,6 @@ from ratbench.toolkit import (
     Array,
     Ceiling,
     instability,
-    mirror,
     overshoot,
 )
 
@@ -27,6 +26,7 @@ from ..kernels.levels import EXACT
 from ..kernels.polynomial.ladder import RatioLadder
 from ..kernels.polynomial.samples import prepare
 from ..kernels.samples import fold_samples
+from ..kernels.symmetry import mirrored
 from ..lm import refine
 from ..ssk import iterates as ssk_iterates
 from ..ssk_robust import ssk_robust
@@ -167,11 +167,9 @@ def _soundest(climb: Climb, is_sound: Test, bar: float) -> Candidate[Any]:
 
 def _real_samples(x: Array, y: Array, weights: Array | None) -> tuple[Array, Array, Array | None]:
     """Return samples of a parametric response that pair with their conjugates exactly."""
-    s = x[:, 0]
-    y = np.where(s.imag == 0, y.real.T, y.T).T
-    if fold_samples(x, y, weights, merge=True).folded:
-        return x, y, weights
-    return mirror(s, x), mirror(s, y), None if weights is None else mirror(s, weights)
+    y = np.where(x[:, 0].imag == 0, y.real.T, y.T).T
+    is_folded = fold_samples(x, y, weights, merge=True).folded
+    return (x, y, weights) if is_folded else mirrored(x, y, weights)
 
 
 def ratio_ladder(
@@ -186,11 +184,3 @@ def ratio_ladder(
     return RatioLadder(
         samples, degree, count, outputs, partial(ssk_iterates, break_ties=True), refine
     )
-
-
-def mirrored(x: Array, y: Array, weights: Array | None) -> tuple[Array, Array, Array | None]:
-    """Add the conjugate of every sample, so that the best fit is real whatever the data."""
-    s = x.reshape(len(x), -1)[:, 0]
-    if np.array_equal(np.sort(s), np.sort(s.conj())):
-        return x, y, weights
-    return mirror(s, x), mirror(s, y), None if weights is None else mirror(s, weights)

@@ -29,10 +29,12 @@ from ..kernels.response.fixed_poles import PoleFit
 from ..kernels.response.ladder import ResponseLadder
 from ..kernels.response.networks import Passivity, passivity_of
 from ..kernels.response.poles import FEW_POLES
+from ..kernels.samples import sides
+from ..kernels.symmetry import mirrored
 from ..kernels.vector_fitting.solver import PoleSolver
 from ..kernels.vector_fitting.starting_poles import spread_poles
 from ..vf import iterates as vf_iterates
-from .functions import mirrored, ratio_ladder
+from .functions import ratio_ladder
 
 
 def fit_response(
@@ -46,7 +48,7 @@ def fit_response(
     parameter: str | None,
 ) -> Fit:
     """Climb through real partial fractions, whose poles can be kept stable."""
-    m, n = (int(np.sum(side)) for side in (degree.numerator, degree.denominator))
+    m, n = sides(degree)
     samples = FractionSamples.of_response(x, y, weights, keep_zero=True)
     passivity = _passivity(samples, stable, passive, parameter)
     samples = passivity.at_zero(samples) if passivity else samples
@@ -59,7 +61,8 @@ def fit_response(
     climb.run(ladder, top := ladder.top)
     if max(n, m * may_grow) > top and not climb.suffices(climb.choice()):
         # Where the ceiling's two degrees differ by more than one, ratios of polynomials take over.
-        x, y, weights = mirrored(x, y, weights)
+        if not np.array_equal(np.sort(x), np.sort(x.conj())):
+            x, y, weights = mirrored(x, y, weights)
         ratios = ratio_ladder(x, y, degree, weights, y[0].size)
         if ratios.top > top:
             climb.run(partial(_admitted_ratios, ratios, ladder), ratios.top, top + 1)

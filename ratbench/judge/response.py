@@ -149,11 +149,6 @@ def growth(model: RationalModel, samples: Problem) -> float:
     return float(largest / (np.abs(samples.y).max() or 1.0))
 
 
-def data_gain(samples: Problem) -> float:
-    """Return the largest singular value among samples of S-parameters."""
-    return float(gains(samples.y[samples.x.imag >= 0]).max(initial=0))
-
-
 def activity(problem: Problem) -> float:
     """Return by what share a network's samples are active. Noise is far below an amplifier's."""
     if problem.parameter == "S":
@@ -273,7 +268,7 @@ def _gain(subject: Subject) -> str:
         return _real_part(subject)
     gain = subject["max_gain"]
     text = f"its gain reaches {gain:.7g}" if gain < math.inf else "it grows with s without bound"
-    own = data_gain(subject.problem) if subject.problem else 0.0
+    own = activity(subject.problem) + 1 if subject.problem else 0.0
     return text + f", and that of the data {own:.5g}" * (own > _DATA_GAIN)
 
 

@@ -143,8 +143,7 @@ class RatioLadder:
     @property
     def _parts(self) -> int:
         """The real numbers in one coefficient."""
-        samples = self.samples
-        return 1 if samples.folded or (np.isrealobj(samples.t) and np.isrealobj(samples.y)) else 2
+        return 1 if self.samples.folded or self.samples.is_real else 2
 
     @cached_property
     def _levels(self) -> tuple[Array, Array]:

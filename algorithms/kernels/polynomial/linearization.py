@@ -3,7 +3,6 @@
 Each output has its own a and y, and all share b. Work and memory are linear in their number.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
@@ -13,7 +12,7 @@ import scipy.linalg
 from ratbench.toolkit import Array
 
 from ..linalg.lapack import blas, singular_values
-from ..linalg.null_vector import MANY_COLUMNS, smallest_singular_vector
+from ..linalg.null_vector import MANY_COLUMNS, smallest_singular_vector, vector_condition
 from ..linalg.products import combine, inner, real_rows, weighted_gram
 from ..linalg.qr import row_blocks, stacked_r, tall_r
 from .bases.block_product import Split, split_plainly
@@ -128,9 +127,7 @@ def joint_condition(problem: LinearizedSystem) -> float:
     system = _joint_triangle(problem)[0]
     if len(system) >= MANY_COLUMNS:
         return smallest_singular_vector(system)[1]
-    values = singular_values(system)
-    gap = float(values[-2] - values[-1])
-    return float(values[0]) * math.sqrt(2) / gap if gap > 0 else math.inf
+    return vector_condition(singular_values(system).tolist())
 
 
 def _joint_triangle(problem: LinearizedSystem) -> tuple[Array, Array | None]:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ratbench import ArnoldiRatio, Degree
-from ratbench.toolkit import Array, Recurrence, exponents_of, norm, real_if_possible
+from ratbench.toolkit import Array, Recurrence, exponents_of, norm, random_start, real_if_possible
 
 from ..samples import fold_samples, value_scale
 from .bases.fibers import Fibers, find_fibers
@@ -22,37 +22,64 @@ _WIDE = 1e3
 
 
 @dataclass(frozen=True, eq=False)
-class PolynomialSamples:
-    """Distinct, sorted samples scaled to order one, and the terms of the two polynomials.
+class RatioSamples:
+    """Weighted samples scaled to order one, and the terms of the two polynomials.
 
     Attributes:
         x: (M,) or (M, d). The points, as models take them.
-        t: (M, d). (x − center) / scale; real if each variable lies on a line along an axis.
-        y: (M, L). The values over `unit`, one column an output.
-        weights: (M,), positive. The residual is ‖weights · (y − r)‖₂.
-        counts: (M,). The square root of the number of points that each one stands for.
+        y: The values over `unit`.
+        weights: (M,), positive.
         folded: Whether each sample stands for its conjugate too, so that coefficients are real.
-        scatter: What repeated points add to any function's residual, in quadrature.
         numerator: (N, d). The exponents of its terms, in the order of its basis.
         denominator: (K, d). Likewise.
-        wide: Whether the weights are heavy where y is far below its largest value, as relative
-            weights are. It is then weights · y that is of order one.
     """
 
     x: Array
-    t: Array
     y: Array
     weights: Array
-    counts: Array
     folded: bool
-    scatter: float
     numerator: Array
     denominator: Array
     center: Array
     scale: Array
     unit: float
     output_shape: tuple[int, ...]
+
+    def weight_for(self, denominator: Array) -> Array:
+        """Return the weight `weights` / |q| for values of q, (M,), scaled to at most one."""
+        return over(self.weights, denominator)
+
+    def recurrence(self, exponents: Array, R: Array) -> Recurrence:
+        """Return a recurrence in (x − center) / scale as one in the user's x."""
+        return Recurrence(exponents, R, self.center, self.scale)
+
+    def model(self, P: Recurrence, a: Array, Q: Recurrence, b: Array) -> ArnoldiRatio:
+        """Return the model with coefficients a, (N, L), and b, in the units of the user's y."""
+        size = norm(b)
+        return ArnoldiRatio(P, (a / size * self.unit).reshape(-1, *self.output_shape), Q, b / size)
+
+
+@dataclass(frozen=True, eq=False)
+class PolynomialSamples(RatioSamples):
+    """Distinct, sorted samples for the least ‖weights · (y − r)‖₂, with y as (M, L).
+
+    Attributes:
+        t: (M, d). (x − center) / scale; real if each variable lies on a line along an axis.
+        counts: (M,). The square root of the number of points that each one stands for.
+        scatter: What repeated points add to any function's residual, in quadrature.
+        wide: Whether the weights are heavy where y is far below its largest value, as relative
+            weights are. It is then weights · y that is of order one.
+    """
+
+    t: Array
+    counts: Array
+    scatter: float
     wide: bool
+
+    @property
+    def is_real(self) -> bool:
+        """Whether t and y are real arrays."""
+        return np.isrealobj(self.t) and np.isrealobj(self.y)
 
     @cached_property
     def all_terms(self) -> Array | None:
@@ -97,27 +124,25 @@ class PolynomialSamples:
     def _is_unweighted(self) -> bool:
         return np.array_equal(self.weights, self.counts)
 
-    def weight_for(self, denominator: Array) -> Array:
-        """Return the weight `weights` / |q| for values of q, (M,), scaled to at most one."""
-        magnitude = np.abs(denominator)
-        np.maximum(magnitude, _SMALLEST_WEIGHT * magnitude.max(), out=magnitude)
-        weight = self.weights * (magnitude.min() / magnitude)
-        weight /= weight.max()
-        return np.asarray(np.maximum(weight, _SMALLEST_WEIGHT, out=weight))
-
-    def recurrence(self, exponents: Array, R: Array) -> Recurrence:
-        """Return a recurrence in t as one in the user's x."""
-        return Recurrence(exponents, R, self.center, self.scale)
-
-    def model(self, P: Recurrence, a: Array, Q: Recurrence, b: Array) -> ArnoldiRatio:
-        """Return the model with coefficients a, (N, L), and b, in the units of the user's y."""
-        size = norm(b)
-        return ArnoldiRatio(P, (a / size * self.unit).reshape(-1, *self.output_shape), Q, b / size)
+    def starting_weight(self, x: Array, degree: Degree, rng: np.random.Generator | None) -> Array:
+        """Return `weights`, over |q| of the random start if there is a generator."""
+        if rng is None:
+            return self.weights
+        return self.weight_for(random_start(x, degree, rng).denominator(self.x))
 
     def values(self, model: Callable[[Array], Array]) -> Array:
         """Evaluate a model as the harness will, and return the values in the form of `y`."""
         with np.errstate(all="ignore"):
             return model(self.x).reshape(self.y.shape) / self.unit
+
+
+def over(weights: Array | float, q: Array) -> Array:
+    """Return weights / |q|, scaled to at most one."""
+    magnitude = np.abs(q)
+    np.maximum(magnitude, _SMALLEST_WEIGHT * magnitude.max(), out=magnitude)
+    weight = weights * (magnitude.min() / magnitude)
+    weight /= weight.max()
+    return np.asarray(np.maximum(weight, _SMALLEST_WEIGHT, out=weight))
 
 
 def prepare(x: Array, y: Array, degree: Degree, weights: Array | None = None) -> PolynomialSamples:

@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ratbench import ArnoldiRatio, Degree
-from ratbench.toolkit import Array, Recurrence, exponents_of, norm, point_frame, real_if_possible
+from ratbench.toolkit import Array, Recurrence, exponents_of, point_frame, real_if_possible
 
 from ..levels import EPSILON
 from ..linalg.linear_minimax import solve_minimax
@@ -21,9 +21,7 @@ from ..linalg.qr import tall_r
 from ..samples import value_scale
 from ..symmetry import conjugate_partners
 from .bases.arnoldi import arnoldi
-
-_LIGHTEST = 1e-250
-"""The least weight of a basis, relative to the largest. Its inverse must not overflow."""
+from .samples import RatioSamples
 
 _COSTLY = 1e6
 """From this product of further outputs and terms³ on, a step from a real fit is folded. A cheaper
@@ -34,28 +32,11 @@ _MIRRORED = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class UniformSamples:
-    """The problem min max |weights · (y − p/q)|.
+class UniformSamples(RatioSamples):
+    """The problem min max |weights · (y − p/q)|, with y as (outputs, M).
 
-    Attributes:
-        x: (M,) or (M, d). In one real variable they are sorted.
-        y: (outputs, M). The user's values are `unit` · y.
-        weights: (M,), positive. The largest |weights · y| is 1, unless y is zero.
-        numerator: (N, d). The exponents of its terms.
-        denominator: (K, d). Likewise.
-        folded: Whether each sample stands for its conjugate too, so that coefficients are real.
+    In one real variable the points are sorted. The largest |weights · y| is 1, unless y is zero.
     """
-
-    x: Array
-    y: Array
-    weights: Array
-    numerator: Array
-    denominator: Array
-    center: Array
-    scale: Array
-    unit: float
-    output_shape: tuple[int, ...]
-    folded: bool = False
 
     @classmethod
     def of(cls, x: Array, y: Array, degree: Degree, weights: Array | None) -> Self:
@@ -64,17 +45,16 @@ class UniformSamples:
         x, kept = real_if_possible(x), np.flatnonzero(weights)
         if x.ndim == 1 and np.isrealobj(x):
             kept = kept[np.argsort(x[kept], kind="stable")]
-        x, weights, values = (
-            x[kept],
-            weights[kept],
-            real_if_possible(y[kept]).reshape(len(kept), -1),
-        )
+        x, weights, y = x[kept], weights[kept], real_if_possible(y[kept])
+        values = y.reshape(len(x), -1)
         points, unit = x.reshape(len(x), -1), value_scale(weights * values.T)
         limits = [len(np.unique(column)) for column in points.T]
-        terms = [exponents_of(side, limits) for side in (degree.numerator, degree.denominator)]
+        above, below = (
+            exponents_of(side, limits) for side in (degree.numerator, degree.denominator)
+        )
         center, scale = point_frame(points)
         return cls(
-            x, values.T / unit, weights, terms[0], terms[1], center, scale, unit, y.shape[1:]
+            x, values.T / unit, weights, False, above, below, center, scale, unit, y.shape[1:]
         )
 
     def at(self, index: Array) -> Self:
@@ -90,26 +70,13 @@ class UniformSamples:
         """Return polynomials, and their values times `weight`, which are orthonormal columns."""
         t = (self.x.reshape(len(self.x), -1) - self.center) / self.scale
         W, R = arnoldi(t, weight, exponents, self.folded)
-        return Recurrence(exponents, R, self.center, self.scale), W
+        return self.recurrence(exponents, R), W
 
     def bases(self, weight: Array) -> tuple[Recurrence, Array, Recurrence, Array]:
         """Return `basis` for the numerator, and then for the denominator."""
         above = self.basis(weight, self.numerator)
         same = np.array_equal(self.numerator, self.denominator)
         return *above, *(above if same else self.basis(weight, self.denominator))
-
-    def model(self, above: Recurrence, a: Array, below: Recurrence, b: Array) -> ArnoldiRatio:
-        """Return the model with the coefficients a, (outputs, N), and b."""
-        size = norm(b)
-        a = (a.T * (self.unit / size)).reshape(-1, *self.output_shape)
-        return ArnoldiRatio(above, a, below, b / size)
-
-
-def over(weights: Array, q: Array) -> Array:
-    """Return weights / |q|, scaled to at most one."""
-    size = np.maximum(np.abs(q) / np.abs(q).max(), _LIGHTEST)
-    weight = weights * (size.min() / size)
-    return np.asarray(np.maximum(weight / weight.max(), _LIGHTEST))
 
 
 class Direction(NamedTuple):
@@ -136,7 +103,7 @@ def linearized_step(
     """
     if not samples.folded and (step := _folded_step(samples, errors, q, tolerance)):
         return step
-    weight, largest, folded = over(samples.weights, q), np.abs(errors).max(), samples.folded
+    weight, largest, folded = samples.weight_for(q), np.abs(errors).max(), samples.folded
     above, P, below, Q = samples.bases(weight)
     r = samples.y - errors / samples.weights
     phase = np.sign(np.where(q == 0, 1, q))
@@ -161,7 +128,7 @@ def linearized_step(
     da = largest * d[:, : P.shape[1]] + inside @ db
 
     def model(share: float) -> ArnoldiRatio:
-        return samples.model(above, a + share * da, below, b + share * db)
+        return samples.model(above, (a + share * da).T, below, b + share * db)
 
     return Direction(model, level * largest, multipliers)
 

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from ratbench_algorithms.kernels.symmetry import conjugate_half, conjugate_partners, reflect_upward
+from ratbench_algorithms.kernels.samples import fold_samples
+from ratbench_algorithms.kernels.symmetry import conjugate_partners, reflect_upward
 
 ROOTS = np.exp(2j * np.pi * np.arange(1000) / 1000)
 S = 1j * np.geomspace(1e-8, 1e8, 50)
@@ -21,9 +22,9 @@ DOMAINS = {
 def test_the_half_poses_the_same_problem_for_a_real_function(domain, seed):
     x = np.random.default_rng(seed).permutation(DOMAINS[domain])
     y, weights = np.stack([1 / (x + 7.5), x / (x - 9.5)], 1), 1 + np.abs(x.real)
-    half = conjugate_half(x, y, weights)
+    half = fold_samples(x, y, weights, merge=False)
     assert (half.x.imag >= 0).all()
-    assert_allclose(half.unfold(half.y), y, rtol=1e-13)
+    assert_allclose(half.whole.y[half.partner].conj(), half.whole.y, rtol=1e-13)
     assert np.linalg.norm(half.weights * (half.y.T - 1 / (half.x - 4.5))) == pytest.approx(
         np.linalg.norm(weights * (y.T - 1 / (x - 4.5))), rel=1e-12
     )
@@ -40,9 +41,9 @@ def test_copies_of_a_point_are_paired_by_their_values():
 
 
 def test_a_measured_dc_point_may_be_complex_but_a_real_interval_may_not():
-    half = conjugate_half(np.array([1j, 0, -1j]), np.array([1j, 1 + 0.01j, -1j]))
-    assert half.y.tolist() == [1j, 1]
-    assert conjugate_half(np.array([0.0, 1.0]), np.array([1, 1j])) is None
+    half = fold_samples(np.array([1j, 0, -1j]), np.array([1j, 1 + 0.01j, -1j]), None, merge=True)
+    assert half.y.tolist() == [1, 1j]
+    assert conjugate_partners(np.array([0.0, 1.0]), np.array([1, 1j])) is None
 
 
 @pytest.mark.parametrize(
@@ -57,7 +58,7 @@ def test_a_measured_dc_point_may_be_complex_but_a_real_interval_may_not():
     ids=["one side", "other points", "other values", "other weights", "two variables"],
 )
 def test_samples_that_are_not_symmetric_have_no_half(x, y, weights):
-    assert conjugate_half(x, y, weights) is None
+    assert not fold_samples(x, y, weights, merge=False).folded
 
 
 def test_reflected_points_coincide_exactly_and_keep_their_own_values():

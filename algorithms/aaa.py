@@ -10,8 +10,9 @@ import ratbench
 from ratbench import Barycentric, Degree, Fit
 from ratbench.toolkit import Array, Bounds, are_spurious
 
+from .kernels.barycentric.degrees import equal_degree
 from .kernels.barycentric.growing_loewner import GrowingLoewner
-from .kernels.barycentric.outcome import equal_degree, last_fit, with_verdict
+from .kernels.barycentric.outcome import last_fit, with_verdict
 from .kernels.barycentric.repair import is_suspect
 from .kernels.barycentric.support import Iterate, Support
 from .kernels.compression import compress_outputs

@@ -13,8 +13,8 @@ from ratbench import Barycentric, Degree, Fit, Step
 from ratbench.toolkit import Array, Bounds, norm
 
 from .aaa import aaa
+from .kernels.barycentric.degrees import equal_degree
 from .kernels.barycentric.loewner_matrix import cardinal_columns
-from .kernels.barycentric.outcome import equal_degree
 from .kernels.barycentric.weights import blended_vector
 from .kernels.levels import RESIDUAL_ROUNDING
 from .kernels.linalg.lapack import svd

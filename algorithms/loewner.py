@@ -11,9 +11,9 @@ import ratbench
 from ratbench import Barycentric, Degree, Fit, Step
 from ratbench.toolkit import Array, Bounds, norm
 
+from .kernels.barycentric.degrees import equal_degree
 from .kernels.barycentric.fixed_poles import fit_numerator
 from .kernels.barycentric.loewner_matrix import tangential_loewner
-from .kernels.barycentric.outcome import equal_degree
 from .kernels.linalg.truncated_svd import truncated_svd
 from .kernels.pole_on_sample import are_on_samples, has_pole_on_sample
 from .kernels.samples import Distinct, binary_scale, fold_samples
@@ -73,7 +73,7 @@ def loewner(
     alphas, betas, condition = _poles(L, left, n, paired=paired)
     real = paired or (np.isrealobj(half.x) and np.isrealobj(half.y))
     model = _with_poles(samples, center * betas + scale * alphas, betas, real=real)
-    residual = samples.relative(norm(samples.weighted(samples.y - model(samples.x))))
+    residual = samples.residual(model(samples.x))
     return Fit(model, condition=condition, history=[Step(residual, condition=condition)])
 
 

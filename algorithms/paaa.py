@@ -12,8 +12,9 @@ from ratbench.toolkit import Array, Bounds, norm
 
 from . import aaa
 from .kernels.barycentric import support as line
+from .kernels.barycentric.degrees import equal_degree, support_counts
 from .kernels.barycentric.grid_loewner import Grid, Support
-from .kernels.barycentric.outcome import equal_degree, last_fit, with_verdict
+from .kernels.barycentric.outcome import last_fit, with_verdict
 from .kernels.barycentric.repair import off_the_samples
 from .kernels.barycentric.weights import WeightSolver
 from .kernels.compression import compress_outputs
@@ -117,16 +118,12 @@ def _grown(support: Support, caps: list[int], errors: Array) -> Support:
 
 def _most_points(degree: Degree, grid: Grid) -> list[int]:
     """Return the support points that the degree allows in each variable."""
-    if degree.numerator != degree.denominator or not isinstance(degree.numerator, tuple):
-        raise ratbench.Unsupported(
-            f"paaa needs a degree for each variable, equal above and below, such as "
-            f"{'x'.join('4' * len(grid.axes))}, not {degree}"
-        )
+    counts = support_counts("paaa", degree, len(grid.axes))
     # With a whole axis as support points, nothing would tie its slices of weights together.
     highest = tuple(max(len(axis) - 2, 0) for axis in grid.axes)
-    if any(n > limit for n, limit in zip(degree.numerator, highest, strict=True)):
+    if any(count > limit + 1 for count, limit in zip(counts, highest, strict=True)):
         raise ratbench.Unsupported(
             f"paaa needs a grid line that is not a support line in each variable; the highest "
             f"degree possible is {Degree(highest, highest)}"
         )
-    return [n + 1 for n in degree.numerator]
+    return counts

@@ -10,10 +10,9 @@ from ratbench import Degree, Fit
 from ratbench.toolkit import Array, Bounds
 
 from .kernels.compression import compress_outputs
-from .kernels.levels import EPSILON
 from .kernels.linalg.null_vector import smallest_singular_vector
 from .kernels.polynomial.bases.weighted import weighted_bases
-from .kernels.polynomial.iterates import RatioIterate, best_numerator, make_iterate
+from .kernels.polynomial.iterates import RatioIterate, best_numerator, lift_zeros, make_iterate
 from .kernels.polynomial.linearization import reduce_orthonormal
 from .kernels.polynomial.samples import PolynomialSamples, prepare
 from .kernels.polynomial.selection import best_fit
@@ -73,14 +72,8 @@ def iterates(samples: PolynomialSamples, weight: Array) -> Iterator[RatioIterate
     while True:
         # The member of V that y maps closest to T is the next denominator over this one.
         c, condition = smallest_singular_vector(reduce_orthonormal(T, V, samples.y).R)
-        q = _off_zero(V.combine(c), V.tilted(samples.weights)) / V.tilted(weight)
+        q = lift_zeros(V.combine(c), V.tilted(samples.weights)) / V.tilted(weight)
         weight = samples.weight_for(q)
         T, V = weighted_bases(samples, weight, balanced=True)
         a, b = best_numerator(samples, weight, (T, V), q)
         yield make_iterate(samples, weight, (T, V), a, b, condition)
-
-
-def _off_zero(values: Array, weights: Array) -> Array:
-    """Raise values of rounding size to that size, since a zero would swamp the next weight."""
-    floor = EPSILON * np.abs(values).max() * weights
-    return np.where(np.abs(values) < floor, floor, values)

@@ -73,7 +73,8 @@ class Outputs:
             return fit
         coefficients, nodes, build = _linear_part(fit.model)
         start = coefficients @ self.mixing.conj().T
-        partner = _partners(nodes) if self.real and _is_real(fit.model, self.x) else None
+        is_real = self.real and _is_real(fit.model, self.x)
+        partner = conjugate_partners(nodes, nodes) if is_real else None
         best = self._least_squares(build(np.eye(len(start)))(self.x), start, partner)
         kept = math.sqrt(max(1 - self.lost**2, 0))
         history = [
@@ -203,14 +204,6 @@ def _is_real(model: Callable[[Array], Array], x: Array) -> bool:
     points = x[:: 1 + len(x) // 16]
     values = model(points)
     return norm(model(points.conj()) - values.conj()) <= 1e-8 * norm(values)
-
-
-def _partners(nodes: Array) -> Array | None:
-    """Return the index of each node's conjugate, or None if one has none."""
-    partner, own = np.arange(len(nodes)), nodes.imag != 0
-    partner[own] = conjugates = (nodes[own, None] == nodes.conj()).argmax(axis=1)
-    paired = (nodes[conjugates] == nodes[own].conj()).all()
-    return partner if paired and (partner[partner] == np.arange(len(nodes))).all() else None
 
 
 def _from_real_unknowns(partner: Array) -> Array:

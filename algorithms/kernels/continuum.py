@@ -9,7 +9,7 @@ import numpy as np
 from ratbench import Band, Degree, Fit, Problem, Step, Unsupported
 from ratbench.toolkit import Array, are_on_domain
 
-from .barycentric.outcome import equal_degree
+from .barycentric.degrees import equal_degree
 from .levels import EPSILON
 
 Function: TypeAlias = Callable[[Array], Array]

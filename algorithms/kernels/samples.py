@@ -55,6 +55,10 @@ class Distinct:
         """Return the relative residual over all the copies, given the weighted residual here."""
         return math.hypot(residual, self.scatter) / self._norm
 
+    def residual(self, fitted: Array) -> float:
+        """Return the relative residual over all the copies of these values at the points."""
+        return self.relative(norm(self.weighted(self.y - fitted)))
+
     @cached_property
     def mean(self) -> Array:
         """The constant that fits best, in the shape of one value."""

@@ -10,8 +10,8 @@ import ratbench
 from ratbench import Barycentric, Degree, Fit, Step
 from ratbench.toolkit import Array, Bounds
 
+from ..kernels.barycentric.degrees import equal_degree
 from ..kernels.samples import merge_repeats
-from .adapting import support_counts
 
 
 @ratbench.algorithm(
@@ -46,7 +46,7 @@ def baryrat_aaa(
     """
     import baryrat
 
-    (terms,) = support_counts(degree)
+    terms = equal_degree("baryrat-aaa", degree) + 1
     if len(np.unique(x)) < len(x):
         merged = merge_repeats(x, y)
         x, y = merged.x, merged.y

@@ -10,9 +10,9 @@ import ratbench
 from ratbench import Barycentric, Degree
 from ratbench.toolkit import Array, Bounds
 
+from ..kernels.barycentric.degrees import support_counts
 from ..kernels.barycentric.grid_loewner import Grid
 from ..kernels.samples import merge_repeats
-from .adapting import support_counts
 
 
 @ratbench.algorithm(
@@ -47,7 +47,7 @@ def pymor_paaa(
     from pymor.reductors.aaa import PAAAReductor
 
     grid = Grid.of(merge_repeats(x.reshape(len(x), -1), y))
-    counts = support_counts(degree, len(grid.axes))
+    counts = support_counts("pymor-paaa", degree, len(grid.axes))
     reductor = PAAAReductor(grid.axes, grid.y[..., None], conjugate=False, post_process=False)
     reductor.disable_logging()
     fitted = reductor.samples

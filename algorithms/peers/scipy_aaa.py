@@ -9,7 +9,7 @@ import ratbench
 from ratbench import Barycentric, Degree, Fit, Step
 from ratbench.toolkit import Array, Bounds
 
-from .adapting import support_counts
+from ..kernels.barycentric.degrees import equal_degree
 
 
 @ratbench.algorithm(
@@ -48,7 +48,7 @@ def scipy_aaa(
     """
     from scipy.interpolate import AAA
 
-    (terms,) = support_counts(degree)
+    terms = equal_degree("scipy-aaa", degree) + 1
     with warnings.catch_warnings():
         # Stopping at the degree asked for is what SciPy calls a failure to converge.
         warnings.simplefilter("ignore", RuntimeWarning)

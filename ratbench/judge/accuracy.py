@@ -109,9 +109,16 @@ def _worst(model: RationalModel, problem: Problem) -> str:
         whole = "|y|" if by_sample else "the largest |y|"
         return f"{percent(shares.max())} of {whole}, at {where}"
     if problem.y.ndim == 3:
-        row, column = divmod(int(entry), problem.y.shape[2])
-        where += f" in S{row + 1}{'_' * (problem.y.shape[2] > 9)}{column + 1}"
+        where += f" in {entry_name(problem, int(entry))}"
     return f"{20 * math.log10(errors.max()):.1f} dB, at {where}"
+
+
+def entry_name(problem: Problem, index: int) -> str:
+    """Write an output as S21, or else by its number."""
+    if problem.y.ndim != 3 or not problem.parameter:
+        return "the model" if problem.outputs == 1 else f"output {index + 1}"
+    row, column = divmod(index, ports := problem.y.shape[2])
+    return f"{problem.parameter}{row + 1}{'_' * (ports > 9)}{column + 1}"
 
 
 def place(problem: Problem, point: Any) -> str:

@@ -9,7 +9,7 @@ from ..core.arrays import Array, norm
 from ..core.problem import Problem
 from ..core.text import counted
 from ..models.base import RationalModel
-from .accuracy import percent, place, with_option
+from .accuracy import entry_name, percent, place, with_option
 from .gain import gains
 from .immittance import is_plenty, worst_miss
 from .low_end import missed_trend, stray_samples, upward
@@ -175,7 +175,7 @@ def _beside_the_lowest(model: RationalModel, problem: Problem, x: Array, y: Arra
     sizes = np.abs(own), np.abs(lowest)
     k = _largest(problem, np.abs(sizes[0] - sizes[1]) + POOR * sizes[1])
     return (
-        f"no sample; {_entry(problem, k)} is {own[k]:.3g} there, beside {sizes[1][k]:.3g} at "
+        f"no sample; {entry_name(problem, k)} is {own[k]:.3g} there, beside {sizes[1][k]:.3g} at "
         f"{np.angle(lowest[k], deg=True):.0f}° in the lowest, at {place(problem, 1j * omega[0])}"
     )
 
@@ -189,7 +189,7 @@ def _below_the_band(
             own, trend = np.ravel(model(0j)).real, trend.ravel()
         k = _largest(problem, np.abs(own - trend))
         sentences.append(
-            f"At 0 Hz, where a transient ends, {_entry(problem, k)} is {own[k]:.2g}, but the "
+            f"At 0 Hz, where a transient ends, {entry_name(problem, k)} is {own[k]:.2g}, but the "
             f"lowest samples lead to about {trend[k]:.2g}."
         )
     if strays := stray_samples(omega, values):
@@ -223,13 +223,6 @@ def _largest(problem: Problem, sizes: Array) -> int:
     """Return the index of the largest entry. Of two that are alike, S21 comes before S12."""
     lower = np.tri(*problem.y.shape[1:]).ravel() if problem.y.ndim == 3 else 0
     return int((sizes * (1 + 0.01 * lower)).argmax())
-
-
-def _entry(problem: Problem, index: int) -> str:
-    if problem.y.ndim != 3 or not problem.parameter:
-        return "the model" if problem.outputs == 1 else f"output {index + 1}"
-    row, column = divmod(index, ports := problem.y.shape[2])
-    return f"{problem.parameter}{row + 1}{'_' * (ports > 9)}{column + 1}"
 
 
 def _growth(subject: Subject) -> float:

@@ -1,23 +1,16 @@
-"""What the barycentric methods share: their degree, when they stop, and their verdict."""
+"""What the barycentric methods share: when they stop, and their verdict."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from ratbench import Degree, Fit, Unsupported
+from ratbench import Fit
 from ratbench.toolkit import Array
 
 from ..levels import RESIDUAL_ROUNDING
 from .repair import is_suspect, off_the_samples
 from .support import Iterate, Support
-
-
-def equal_degree(name: str, degree: Degree) -> int:
-    """Return n for a degree n/n in one variable, which is all that the barycentric form has."""
-    if degree.numerator != degree.denominator or not isinstance(degree.numerator, int):
-        raise Unsupported(f"{name} needs equal degrees above and below, not {degree}")
-    return degree.numerator
 
 
 def last_fit(support: Support, iterates: Iterable[Iterate], tolerance: float = 0.0) -> Fit:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ratbench import Barycentric, Fit, Step
-from ratbench.toolkit import Array, norm
+from ratbench.toolkit import Array
 
 from ..levels import EXACT, SAME_FIT
 from ..pole_on_sample import has_pole_on_sample, rounding_reach
@@ -29,20 +29,16 @@ def off_the_samples(
             continue
         with np.errstate(all="ignore"):
             model = _cleared(model_of(k), samples)
-            residual = _residual(model(samples.x), samples)
+            residual = samples.residual(model(samples.x))
         if residual <= (SAME_FIT * least if best else least) and _is_clear(model, samples):
             last, least = Step(residual, condition=step.condition), min(residual, least)
             best = Fit(model, condition=step.condition, history=[*history, last])
     if best is None:
         constant = Barycentric(np.zeros(1), samples.mean.real[None], np.ones(1))
         condition = history[0].condition
-        last = Step(_residual(samples.mean.real, samples), condition=condition)
+        last = Step(samples.residual(samples.mean.real), condition=condition)
         return Fit(constant, condition=condition, history=[*history, last])
     return best
-
-
-def _residual(fitted: Array, samples: Distinct) -> float:
-    return samples.relative(norm(samples.weighted(samples.y - fitted)))
 
 
 def _places(points: Array, x: Array) -> Array:

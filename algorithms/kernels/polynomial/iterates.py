@@ -62,16 +62,21 @@ def make_iterate(
         values, weight, level = values * Q.tilt[:, None], weight * Q.tilt, level * Q.tilt
     with np.errstate(all="ignore"):
         values = values / weighted[:, None]
-    # Below this, q is rounding error or exactly zero, and would swamp the next weight.
-    magnitude = np.abs(weighted)
-    noise = EPSILON * magnitude.max()
-    if not magnitude.min() >= 2 * noise:  # No entry of `level` is above √2.
-        np.copyto(weighted, noise * level, where=magnitude < noise * level)
+    lift_zeros(weighted, level)
     above, below = P.coefficients(a), Q.coefficients(b)
     weighted /= weight
     weighted *= 1 / norm(below)
     build = partial(samples.model, P.recurrence, above, Q.recurrence, below)
     return RatioIterate(build, values, weighted, samples.residual(values), condition)
+
+
+def lift_zeros(q: Array, weights: Array) -> Array:
+    """Raise, in place, values of q that are rounding error and would swamp the next weight."""
+    magnitude = np.abs(q)
+    noise = EPSILON * magnitude.max()
+    if not magnitude.min() >= 2 * noise:  # No weight is above √2.
+        np.copyto(q, noise * weights, where=magnitude < noise * weights)
+    return q
 
 
 def floor_at_noise(

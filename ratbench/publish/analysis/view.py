@@ -1,6 +1,5 @@
 """One way of looking at some runs, which a table, a ranking and a figure all share."""
 
-import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +11,7 @@ import pandas as pd
 from ...core.degree import DegreesLike, as_degree, count_unknowns
 from ...core.errors import InputError
 from ...core.text import printable
+from ...judge.accuracy import check_tolerance
 from ..wording import listing
 from .bounds import doubts_on_bounds
 from .cells import ROW, first_to_reach, pool, summarise, with_best
@@ -243,8 +243,7 @@ def open_view(
     filters: dict[str, Any] = dict(choices)
     starts, by = filters.pop("starts", View.starts), filters.pop("by", View.by)
     over, tolerance = filters.pop("over", None), filters.pop("tolerance", None)
-    if tolerance is not None and not 0 < tolerance < math.inf:
-        raise InputError(f"the tolerance is a relative residual above 0, not {tolerance}")
+    check_tolerance(tolerance)
     if tolerance is not None and starts == "share":
         raise InputError("a share of starts has no tolerance to reach; drop one of the two")
     if tolerance is None and metric == DEGREE.name:

@@ -15,8 +15,9 @@ def support_counts(name: str, degree: Degree, variables: int) -> list[int]:
     if variables == 1:
         return [equal_degree(name, degree) + 1]
     if degree.numerator != degree.denominator or not isinstance(degree.numerator, tuple):
+        example = degree.numerator if isinstance(degree.numerator, int) else max(degree.numerator)
         raise Unsupported(
             f"{name} needs a degree for each variable, equal above and below, such as "
-            f"{'x'.join('4' * variables)}, not {degree}"
+            f"{'x'.join([str(example)] * variables)}, not {degree}"
         )
     return [n + 1 for n in degree.numerator]

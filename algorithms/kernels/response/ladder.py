@@ -205,6 +205,8 @@ class ResponseLadder:
         assert self.passivity is not None
         _PROGRESS.info("degree %d: making it passive", level)
         scattering, nearest = self.passivity.scattering, self.passivity.nearest
+        if level and not scattering:  # Zero is a passive rival, of residual 1.
+            worst = min(worst, 1.0)
         if passive := nearest(fit, worst):
             yield (found := self._candidate(level, passive, finished=True))
             worst = min(worst, found.residual)

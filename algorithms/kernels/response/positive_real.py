@@ -17,6 +17,10 @@ from .cuts import MARGIN, MOST_NEW_CUTS, MOST_ROUNDS, Cuts, least_change, violat
 from .fixed_poles import PoleFit
 from .passivity import CALIBRATION, SLACK_AT_ZERO, WILD, restrained
 
+_TRIAL_ROUNDS, _FAR_FROM_DONE = 5, 100
+"""After so many rounds, a violation of this many times the error shrinks only slowly. With many
+ports that have no loss it takes thousands of cuts, at a cost that grows with their cube."""
+
 _ON_THE_AXIS = 1e-8
 """No sample tells a pole's damping from none if it is this share of their distance."""
 
@@ -24,8 +28,9 @@ _ON_THE_AXIS = 1e-8
 def nearest_positive_real(fit: PoleFit, worst: float = math.inf) -> PoleFit | None:
     """Return the best passive function with the poles of a stable least-squares fit.
 
-    None is returned as soon as its residual is known to exceed `worst`. What negative real part
-    is left after the rounds is added to the constant; None if that is held, or there is none.
+    None is returned as soon as its residual is known to exceed `worst`, or, if there is such a
+    rival, once the rounds are costly and far from done. What negative real part is left after the rounds is
+    added to the constant; None if that is held, or there is none.
     """
     if fit.powers > 2:
         return None
@@ -46,6 +51,10 @@ def nearest_positive_real(fit: PoleFit, worst: float = math.inf) -> PoleFit | No
         if not number and least[outside].min() < -WILD:
             start = current = _with_passive_reactances(restrained(fit, s[outside], False))
             continue
+        is_costly = number >= _TRIAL_ROUNDS and cuts and len(cuts.room) > MOST_NEW_CUTS
+        typical = norm(current.error) / norm(samples.weights)
+        if is_costly and worst < math.inf and least.min() < -_FAR_FROM_DONE * typical:
+            return None
         new = _cuts_at(start, current, violations(s, -least, rounding, fit.fractions.poles))
         cuts = new if cuts is None else cuts.joined(new)
         if (solved := least_change(cuts)) is None:

@@ -7,6 +7,9 @@ from hypothesis import strategies as st
 import ratbench
 from ratbench import PoleResidue
 from ratbench.judge.real_part import min_real_part
+from ratbench_algorithms.kernels.fraction_samples import FractionSamples
+from ratbench_algorithms.kernels.response import positive_real
+from ratbench_algorithms.kernels.response.fixed_poles import fit_residues
 from ratbench_algorithms.kernels.response.networks import make_passive
 
 S = 1j * np.geomspace(0.01, 100, 90)
@@ -98,3 +101,20 @@ def test_noise_in_a_transfer_that_dwarfs_the_diagonal_is_no_activity(gain, is_pa
     y = y * (1 + 1e-3 * np.random.default_rng(0).normal(size=y.shape))
     model = ratbench.fit("auto", S, y, 2, parameter="H").model
     assert (min_real_part(model, S) >= 0) == is_passive
+
+
+@pytest.mark.slow
+def test_costly_rounds_that_are_far_from_done_end_if_there_is_a_rival(public_data, monkeypatch):
+    # Nine ports with hardly any loss. With 96 poles, all the rounds would take many minutes.
+    problem = ratbench.load_problem(f"{public_data('MNA_1.mat')}[parameter=Y]")
+    samples = FractionSamples.of_response(problem.x, problem.y, None, keep_zero=False)
+    poles = ratbench.fit("auto[passive=false]", problem, 96).model.poles() / samples.scale
+    rounds, solve = [], positive_real.least_change
+
+    def counted(cuts):
+        rounds.append(cuts)
+        assert len(rounds) < 15
+        return solve(cuts)
+
+    monkeypatch.setattr(positive_real, "least_change", counted)
+    assert positive_real.nearest_positive_real(fit_residues(samples, poles, 2), 1.0) is None

@@ -28,8 +28,8 @@ _ON_THE_AXIS = 1e-8
 def nearest_positive_real(fit: PoleFit, worst: float = math.inf) -> PoleFit | None:
     """Return the best passive function with the poles of a stable least-squares fit.
 
-    None is returned as soon as its residual is known to exceed `worst`, or, if there is such a
-    rival, once the rounds are costly and far from done. What negative real part is left after the rounds is
+    None is returned as soon as its residual is known to exceed `worst`, or, with such a rival, once
+    the rounds are costly and far from done. What negative real part is left after the rounds is
     added to the constant; None if that is held, or there is none.
     """
     if fit.powers > 2:

@@ -88,17 +88,18 @@ def iterates(
     samples: PolynomialSamples, weight: Array, *, break_ties: bool = False
 ) -> Iterator[RatioIterate]:
     """Yield the iterates from a starting weight, each weighted by 1/|q| of the one before."""
-    source, residual = Reweighting(samples), 1.0
+    source, least = Reweighting(samples), 0.0
     while True:
-        iterate = step(samples, weight, source.bases(weight, residual), break_ties=break_ties)
+        iterate = step(samples, weight, source.bases(weight, least), least, break_ties=break_ties)
         yield iterate
-        weight, residual = samples.weight_for(iterate.denominator), min(residual, iterate.residual)
+        weight, least = samples.weight_for(iterate.denominator), min(least or 1, iterate.residual)
 
 
 def step(
     samples: PolynomialSamples,
     weight: Array,
     bases: tuple[Basis, Basis] | None = None,
+    residual: float = 0.0,
     *,
     break_ties: bool = False,
 ) -> RatioIterate:
@@ -106,10 +107,11 @@ def step(
 
     The weight is the Arnoldi starting vector, so the bases P and Q of the weighted numerators and
     denominators stay orthonormal however widely it varies. `break_ties` is not in the paper: it
-    chooses among solutions that are equal to rounding error.
+    chooses among solutions that are equal to rounding error. A `residual` from earlier steps tells
+    the kernels how much rounding does no harm.
     """
     P, Q = bases or weighted_bases(samples, weight, balanced=True)
-    reduced = reduce_orthonormal(P, Q, samples.y)
+    reduced = reduce_orthonormal(P, Q, samples.y, residual)
     a, b, condition = solve_jointly(reduced)
     if break_ties and (simplest := break_tie(samples, Q, reduced, condition)) is not None:
         a, b = (reduced.C @ simplest).T, simplest

@@ -40,7 +40,7 @@ def scattered(release: Release, quick: bool) -> Iterator[list[str]]:
     for label, variables, degree in [("ssk", 3, 4)] if quick else cases:
         problem = cloud(variables, 300 if quick else 3000)
         sides = TimedFit(label, problem, str(degree)), release.prepare(label, problem, str(degree))
-        times = [side.seconds() for side in sides]
+        times = np.min([[side.seconds() for side in sides] for _ in range(1 if quick else 3)], 0)
         ratios += [times[1] / times[0]] * (label == "ssk")
         cells = [
             f"{figure(t)} ({side.residual():.2e})" for t, side in zip(times, sides, strict=True)

@@ -17,3 +17,7 @@ degree can itself cost a few hundred roundings."""
 
 SAME_FIT = 1.01
 """Errors within this factor belong to fits that a user could not tell apart."""
+
+MILD = 1.5e6
+"""Up to this norm of the inverse of R, for columns of unit norm, a Gram matrix gives every singular
+value to about four digits."""

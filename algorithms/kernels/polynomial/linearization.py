@@ -3,23 +3,29 @@
 Each output has its own a and y, and all share b. Work and memory are linear in their number.
 """
 
+import functools
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import scipy.linalg
 
-from ratbench.toolkit import Array
+from ratbench.toolkit import Array, norm
 
-from ..linalg.lapack import blas, singular_values
+from ..levels import MILD
+from ..linalg.lapack import blas, lapack, singular_values
 from ..linalg.null_vector import MANY_COLUMNS, smallest_singular_vector, vector_condition
-from ..linalg.products import combine, inner, real_rows, weighted_gram
+from ..linalg.products import combine, inner, real_rows, triangular_product, weighted_gram
 from ..linalg.qr import row_blocks, stacked_r, tall_r
 from .bases.block_product import Split, split_plainly
 from .bases.weighted import Basis
 
 _WIDE = 100
 """From so many terms on, a step's time is that of its matrix products."""
+
+_CLUSTER = 20
+"""The many singular values near the least amplify by about this factor more than it does alone."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,20 +43,28 @@ class LinearizedSystem:
     R: Array
 
 
-def reduce_orthonormal(P: Basis, Q: Basis, y: Array) -> LinearizedSystem:
-    """Project P out of diag(y) Q, for y of shape (M, L), and keep the R factor of what is left."""
+def reduce_orthonormal(P: Basis, Q: Basis, y: Array, residual: float = 0.0) -> LinearizedSystem:
+    """Project P out of diag(y) Q, for y of shape (M, L), and keep the R factor of what is left.
+
+    `residual` is about its least singular value, if that is known.
+    """
     C = np.zeros(
         (y.shape[1], len(P.recurrence), len(Q.recurrence)),
         float if P.is_real else np.result_type(P.columns, y),
     )
     y = y if Q.tilt is None else y / Q.tilt[:, None]
+    is_wide = len(Q.recurrence) >= _WIDE and np.result_type(P.columns, Q.columns, y).kind == "f"
+    R = None
     if P.frames is not None:
         blocks = _remainders(P, Q, P.frames.split(y, Q.columns), C)
+    elif is_wide:
+        blocks = _wide_remainders(P, Q, y, _couple(P, Q, y, C))
+        R = _r_by_gram(P, Q, y, C) if residual * MILD > _CLUSTER else None
     elif next(row_blocks(len(y), len(Q.recurrence), Q.columns.itemsize)).stop < len(y):
         blocks = _remainders(P, Q, split_plainly(y, Q.columns), C)
     else:
         blocks = _whole_remainders(P, Q, y, C)
-    R = stacked_r(blocks, overwrite=True)
+    R = stacked_r(blocks, overwrite=True) if R is None else R
     return LinearizedSystem(None, Q.in_coordinates(C), Q.in_coordinates(R))
 
 
@@ -71,23 +85,49 @@ def _remainders(P: Basis, Q: Basis, splits: Iterable[Split], C: Array) -> Iterat
 def _whole_remainders(P: Basis, Q: Basis, y: Array, C: Array) -> Iterator[Array]:
     """Do as `_remainders`, with one block for each output, where Q is one block as it is."""
     above = real_rows(P.columns, P.folded)
-    is_real = np.result_type(P.columns, Q.columns, y) == np.float64
-    is_wide_and_real = is_real and len(Q.recurrence) >= _WIDE
-    is_symmetric = (
-        is_wide_and_real and P.columns.__array_interface__ == Q.columns.__array_interface__
-    )
     for output, coupling in zip(y.T, C, strict=True):
         product = real_rows(output[:, None] * Q.columns, P.folded)
-        coupling[:] = P.corrected(
-            weighted_gram(above, output) if is_symmetric else inner(above, product)
-        )
-        if is_wide_and_real:  # In place, with no array between.
-            yield blas("gemm", product.dtype)(
-                -1.0, above, P.coefficients(coupling), 1.0, product, overwrite_c=True
+        coupling[:] = P.corrected(inner(above, product))
+        product -= combine(above, P.coefficients(coupling))
+        yield product
+
+
+def _couple(P: Basis, Q: Basis, y: Array, C: Array) -> Array:
+    """Fill in C for many real terms. Where P is Q, it is symmetric and takes half the work."""
+    is_symmetric = P.columns.__array_interface__ == Q.columns.__array_interface__
+    for output, coupling in zip(y.T, C, strict=True):
+        for rows in row_blocks(*Q.columns.shape):
+            W, d = Q.columns[rows], output[rows]
+            coupling += (
+                weighted_gram(W, d) if is_symmetric else P.columns[rows].T @ (d[:, None] * W)
             )
-        else:
-            product -= combine(above, P.coefficients(coupling))
-            yield product
+        coupling[:] = P.corrected(coupling)
+    return C
+
+
+def _wide_remainders(P: Basis, Q: Basis, y: Array, C: Array) -> Iterator[Array]:
+    """Yield `_remainders` for many real terms, given C."""
+    for output, coefficients in zip(y.T, map(P.coefficients, C), strict=True):
+        for rows in row_blocks(*Q.columns.shape):
+            product = output[rows, None] * Q.columns[rows]
+            yield blas("gemm", C.dtype)(
+                -1, P.columns[rows], coefficients, 1, product, overwrite_c=True
+            )
+
+
+def _r_by_gram(P: Basis, Q: Basis, y: Array, C: Array) -> Array | None:
+    """Return R from R*R = Q*|y|²Q − C*C in a third of the time, unless that cancels too much."""
+    squares, blocks = np.square(y).sum(axis=1), row_blocks(*Q.columns.shape)
+    G = functools.reduce(np.add, (weighted_gram(Q.columns[k], squares[k]) for k in blocks))
+    stacked = C.reshape(-1, len(G))
+    R, failed = lapack("potrf", G.dtype)(G - stacked.T @ stacked)
+    if failed:
+        return None
+    # These are the blocks of the whole system's inverse, for columns of unit norm.
+    inverse, sizes = lapack("trtri", R.dtype)(R)[0], np.sqrt(np.vecdot(P.columns.T, P.columns.T))
+    parts = [sizes * P.coefficients(triangular_product(inverse, c, right=True)).T for c in C]
+    amplification = math.hypot(*map(norm, parts), norm(np.sqrt(G.diagonal()) * inverse.T))
+    return np.asarray(R) if amplification < MILD else None
 
 
 def reduce_scaled(P: Basis, Q: Basis, scaling: Array, y: Array) -> LinearizedSystem:

@@ -7,13 +7,10 @@ import numpy as np
 
 from ratbench.toolkit import Array, norm
 
-from ..levels import EPSILON
+from ..levels import EPSILON, MILD
 from ..linalg.lapack import lapack, singular_values, svd
 
 _ONE = np.ones(1)
-
-_MILD = 1.5e6
-"""Up to this amplification, the normal equations give every singular value to about four digits."""
 
 _REGULAR = 1e13
 """Below this amplification no direction is lost to rounding, and substitution solves a system."""
@@ -59,14 +56,14 @@ class PoleSystem(NamedTuple):
         of_basis, of_remainder = norm(first), norm(last.T * np.sqrt(left))
         whole = math.hypot(of_basis, norm(first @ overlaps @ last), norm(last.T * sizes))
         # What the projection leaves of Φ, about ε · of_basis, must be small beside the remainder.
-        mild_parts = of_basis * whole < _MILD**2 and of_remainder < _MILD
+        mild_parts = of_basis * whole < MILD**2 and of_remainder < MILD
         projections = overlaps[..., -1].T
         return cls(triangle, projections, remainder, basis_sizes, sizes, whole, mild_parts)
 
     @property
     def is_mild(self) -> bool:
         """Whether the system is so well conditioned that its Gram matrix would do."""
-        return self.amplification < _MILD
+        return self.amplification < MILD
 
     def coefficients(self, with_condition: bool) -> tuple[Array, float]:
         """Return the least-squares coefficients of y in Φ, and the condition number of WΦ."""

@@ -193,3 +193,24 @@ def test_points_on_a_curve_are_refused(curve):
     s = np.linspace(0, 6, 200)
     with pytest.raises(ratbench.Unsupported, match="vanishes at all the points"):
         ratbench.fit("ssk", np.stack(curve(s), axis=1), np.exp(s), 3)
+
+
+@pytest.mark.parametrize("outputs", [1, 2])
+@pytest.mark.parametrize("degree", ["4", "3/4"])
+@pytest.mark.parametrize(("roughness", "count"), [(1e-2, 600), (1e-2, 2500), (1e-9, 600)])
+def test_a_known_residual_changes_no_singular_value_of_a_wide_system(
+    roughness, count, degree, outputs
+):
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1, 1, (count, 5))
+    y = 1 / (7 + x.sum(axis=1, keepdims=True)) + roughness * rng.normal(size=(count, outputs))
+    fitting = prepare(x, y, as_degree(degree))
+    P, Q = weighted_bases(fitting, rng.uniform(0.1, 1, count))
+    above, below = dense(P), dense(Q)
+    products = [each[:, None] * below for each in fitting.y.T]
+    rest = np.vstack([each - above @ (above.T @ each) for each in products])
+    # The residual is overstated, so that at 1e-9 only the check stands between it and no digits.
+    for residual in (0.0, 1.0):
+        R = reduce_orthonormal(P, Q, fitting.y, residual).R
+        found, expected = (np.linalg.svd(each, compute_uv=False) for each in (R, rest))
+        assert found == pytest.approx(expected, rel=1e-4, abs=0)

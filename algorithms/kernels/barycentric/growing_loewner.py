@@ -45,17 +45,19 @@ class GrowingLoewner:
             return np.array([1], support.y.dtype), 1.0
         R, overlaps = self._without_free_column() if support.ends_free else (self._r(), None)
         sizes = self._paired_sizes(R, overlaps) if support.real else None
-        solver, z = self._solver, support.points
-        unknowns, condition = solver.solve(R, sizes)
-        weights = paired_weights(unknowns, z[: len(R)]) if support.real else unknowns
-        if solver.has_tie and (faint := faint_count(z := z[: len(R)], weights)):
-            blend = solver.mixed()
-            other = paired_weights(blend, z) if support.real else blend
-            if faint_count(z, other) < faint:
+        unknowns, condition = self._solver.solve(R, sizes)
+        weights = self._weights(unknowns)
+        if self._solver.has_tie and (faint := faint_count(z := support.points[: len(R)], weights)):
+            blend = self._solver.mixed()
+            if faint_count(z, other := self._weights(blend)) < faint:
                 unknowns, weights = blend, other
         if overlaps is not None and unknowns[-1]:
             support.values[..., -1] = unknowns @ overlaps / unknowns[-1]
         return weights, condition
+
+    def _weights(self, unknowns: Array) -> Array:
+        z = self._support.points
+        return paired_weights(unknowns, z[: len(unknowns)]) if self._support.real else unknowns
 
     def _factorization(self, fill: Callable[[int, Array], None]) -> GrowingQR:
         y, real = self._support.y, self._support.real

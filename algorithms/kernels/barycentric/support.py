@@ -81,7 +81,7 @@ class Support:
 
         Where there is room for one more point but not for a pair, a free point ends the support.
         """
-        k, cost = self.size, self.cost(sample) if self.real else 1
+        k, cost = self.size, self.cost(sample)
         if k + cost > len(self.points):
             self.add_free_point(near=sample)
             return

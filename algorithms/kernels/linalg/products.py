@@ -10,7 +10,8 @@ from ratbench.toolkit import Array, mixed_product
 
 from .lapack import blas
 
-_MANY_COLUMNS = 100
+WIDE = 100
+"""From so many columns on, the time of a step is that of its matrix products."""
 
 CACHED_BYTES = 1 << 21
 """An array of this size is still in the last cache when it is read a second time."""
@@ -52,7 +53,7 @@ def combine(A: Array, C: Array) -> Array:
 
 def triangular_product(T: Array, B: Array, *, lower: bool = False, right: bool = False) -> Array:
     """Return TB, or with `right` BT, for a triangular T. A large B takes half the arithmetic."""
-    if B.ndim == 1 or B.shape[-1] < _MANY_COLUMNS or T.dtype != B.dtype:
+    if B.ndim == 1 or B.shape[-1] < WIDE or T.dtype != B.dtype:
         return np.asarray(B @ T if right else T @ B)
     if B.ndim > 2:
         return np.array([triangular_product(T, each, lower=lower, right=right) for each in B])

@@ -16,13 +16,10 @@ from ratbench.toolkit import Array, norm
 from ..levels import MILD
 from ..linalg.lapack import blas, lapack, singular_values
 from ..linalg.null_vector import MANY_COLUMNS, smallest_singular_vector, vector_condition
-from ..linalg.products import combine, inner, real_rows, triangular_product, weighted_gram
+from ..linalg.products import WIDE, combine, inner, real_rows, triangular_product, weighted_gram
 from ..linalg.qr import row_blocks, stacked_r, tall_r
 from .bases.block_product import Split, split_plainly
 from .bases.weighted import Basis
-
-_WIDE = 100
-"""From so many terms on, a step's time is that of its matrix products."""
 
 _CLUSTER = 20
 """The many singular values near the least amplify by about this factor more than it does alone."""
@@ -53,7 +50,7 @@ def reduce_orthonormal(P: Basis, Q: Basis, y: Array, residual: float = 0.0) -> L
         float if P.is_real else np.result_type(P.columns, y),
     )
     y = y if Q.tilt is None else y / Q.tilt[:, None]
-    is_wide = len(Q.recurrence) >= _WIDE and np.result_type(P.columns, Q.columns, y).kind == "f"
+    is_wide = len(Q.recurrence) >= WIDE and np.result_type(P.columns, Q.columns, y).kind == "f"
     R = None
     if P.frames is not None:
         blocks = _remainders(P, Q, P.frames.split(y, Q.columns), C)
